@@ -1,0 +1,1 @@
+"""Cells from polygons and depths."""
