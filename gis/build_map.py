@@ -1,0 +1,40 @@
+"""Build the packaged Gulf map from turning points, a depth grid and a coastline: see docs/geography.md."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from spatial_redfish.errors import InputError
+from spatial_redfish.geography.boundaries import read_boundaries
+from spatial_redfish.geography.build import build_map, write_map
+from spatial_redfish.geography.sources import read_depths, read_land
+
+HERE = Path(__file__).parent
+PACKAGED_MAP = HERE.parent / "spatial_redfish" / "geography" / "maps" / "gulf.geojson"
+CREDIT = "Depths: ETOPO5 (NOAA). Coastline: Natural Earth. Areas after NAFO and DFO. Not for navigation."
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--depths", type=Path, required=True, help="NetCDF elevations, m, negative at sea")
+    parser.add_argument("--land", type=Path, required=True, help="land polygons, in any GIS format")
+    parser.add_argument("--boundaries", type=Path, default=HERE / "boundaries.toml", help="turning points")
+    parser.add_argument("--credit", default=CREDIT, help="the sources, if not ETOPO5 and Natural Earth")
+    parser.add_argument("--out", type=Path, default=PACKAGED_MAP, help="default: the packaged map")
+    options = parser.parse_args()
+
+    boundaries = read_boundaries(options.boundaries)
+    depths = read_depths(options.depths, boundaries.frame)
+    land = read_land(options.land, boundaries.frame)
+    layers = build_map(boundaries, depths, land, credit=options.credit)
+    write_map(layers, options.out)
+    for properties in (feature["properties"] for feature in layers["features"]):
+        if "area_km2" in properties:
+            print(f"{properties['name']:<28}{properties['area_km2']:>9,.0f} km²")
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except InputError as error:
+        sys.exit(str(error))

@@ -1,0 +1,168 @@
+"""Cutting areas into cells by depth, and writing the map file. Shapes are in longitude and latitude."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import contourpy
+import geopandas
+import numpy as np
+import shapely
+import xarray as xr
+from shapely.geometry import mapping
+
+from spatial_redfish.errors import InputError
+from spatial_redfish.files import atomic
+from spatial_redfish.geography.boundaries import Boundaries, Region
+
+FORMAT = 1
+EQUAL_AREA = "EPSG:6933"  # cylindrical, on the WGS 84 ellipsoid: true areas anywhere on Earth
+DECIMALS = 3  # of a degree in the map file: about 100 m
+
+
+def build_map(
+    boundaries: Boundaries,
+    depths: xr.DataArray,
+    land: shapely.Geometry,
+    *,
+    credit: str,
+    tolerance: float = 0.004,
+) -> dict[str, Any]:
+    """A map as a GeoJSON FeatureCollection of cells, areas, destinations and land.
+
+    `depths` is in metres, positive down, on an even (latitude, longitude) grid. Outlines are simplified
+    by up to `tolerance` degrees before anything is measured, so the figures describe the shapes drawn.
+    """
+    land = _polygons(land.simplify(tolerance))
+    bands = {name: depth_band(depths, *band, tolerance) - land for name, band in boundaries.bands.items()}
+    habitat = shapely.union_all(list(bands.values()))
+
+    places = {f"{area}_{band}": (area, band) for area in boundaries.areas for band in bands}
+    cells = {
+        name: _polygons(boundaries.areas[area].outline & bands[band]) for name, (area, band) in places.items()
+    }
+    destinations = {
+        name: _polygons(region.outline & habitat) for name, region in boundaries.destinations.items()
+    }
+    for name, shape in (cells | destinations).items():
+        if shape.is_empty:
+            raise InputError(
+                f"{name}: its outline holds no sea of that depth. Widen the outline or the depth band, "
+                "and check that the grid's elevations are negative at sea."
+            )
+
+    touching = neighbours(cells)
+    features = []
+    for name, shape in cells.items():
+        inside = _inner_point(shape)
+        features.append(
+            _feature(
+                shape,
+                kind="cell",
+                name=name,
+                area=places[name][0],
+                band=places[name][1],
+                area_km2=round(area_km2(shape), 1),
+                depth_m=round(mean_depth(shape, depths), 1),
+                longitude=round(inside.x, DECIMALS),
+                latitude=round(inside.y, DECIMALS),
+                neighbours=touching[name],
+            )
+        )
+    for name, region in boundaries.areas.items():
+        # An outline drawn across land also takes in lakes and the heads of other areas' bays.
+        sea = [part for part in _polygons(region.outline - land).geoms if (part & habitat).area > 0]
+        features.append(_feature(shapely.MultiPolygon(sea), kind="area", name=name, **_label(region)))
+    for name, shape in destinations.items():
+        label, size = _label(boundaries.destinations[name]), round(area_km2(shape), 1)
+        features.append(_feature(shape, kind="destination", name=name, **label, area_km2=size))
+    if not land.is_empty:
+        features.append(_feature(land, kind="land"))
+    return {
+        "type": "FeatureCollection",
+        "format": FORMAT,
+        "credit": credit,
+        "bbox": list(boundaries.frame),
+        "features": features,
+    }
+
+
+def write_map(layers: Mapping[str, Any], path: Path) -> None:
+    """Write a map compactly, one feature to a line."""
+    head = json.dumps({key: value for key, value in layers.items() if key != "features"})
+    lines = ",\n".join(json.dumps(feature, separators=(",", ":")) for feature in layers["features"])
+    with atomic(path) as scratch:
+        scratch.write_text(f'{head[:-1]}, "features": [\n{lines}\n]}}\n', encoding="utf-8")
+
+
+def depth_band(depths: xr.DataArray, least: float, greatest: float, tolerance: float = 0) -> shapely.Geometry:
+    """The sea floor from depth `least` to `greatest`, in metres. Successive bands share their edge."""
+    return _deeper_than(depths, least, tolerance) - _deeper_than(depths, greatest, tolerance)
+
+
+def area_km2(shape: shapely.Geometry) -> float:
+    """The area of a shape whose edges are straight in longitude and latitude."""
+    outline = geopandas.GeoSeries([shape.segmentize(0.05)], crs="EPSG:4326")
+    return float(outline.to_crs(EQUAL_AREA).area.iloc[0]) / 1e6
+
+
+def mean_depth(shape: shapely.Geometry, depths: xr.DataArray) -> float:
+    """The area-weighted depth at the grid points in a shape, or at its middle if it falls between them."""
+    longitude, latitude = np.meshgrid(depths.longitude, depths.latitude)
+    inside = shapely.intersects_xy(shape, longitude, latitude)
+    if not inside.any():
+        point = _inner_point(shape)
+        return float(depths.interp(longitude=point.x, latitude=point.y))
+    depth = depths.transpose("latitude", "longitude").to_numpy()
+    return float(np.average(depth[inside], weights=np.cos(np.radians(latitude[inside]))))
+
+
+def neighbours(cells: Mapping[str, shapely.Geometry]) -> dict[str, list[str]]:
+    """For each cell, those with which it shares an edge. Meeting at a corner does not count."""
+    rounding, shortest_edge = 1e-8, 1e-4  # degrees
+    names, shapes = list(cells), list(cells.values())
+    margins = shapely.buffer(shapes, rounding, quad_segs=1)
+    found: dict[str, list[str]] = {name: [] for name in names}
+    for i, j in sorted(shapely.STRtree(shapes).query(margins, predicate="intersects").T.tolist()):
+        if i < j and (margins[i] & shapes[j].boundary).length > shortest_edge:
+            found[names[i]].append(names[j])
+            found[names[j]].append(names[i])
+    return found
+
+
+def _deeper_than(depths: xr.DataArray, depth: float, tolerance: float) -> shapely.Geometry:
+    grid = depths.transpose("latitude", "longitude")
+    contours = contourpy.contour_generator(
+        grid.longitude.to_numpy(), grid.latitude.to_numpy(), grid.to_numpy(), fill_type="OuterOffset"
+    )
+    # Charts give whole plains a round depth: a millimetre's offset puts them cleanly on the deeper side.
+    filled: Any = contours.filled(depth - 1e-3, np.inf)
+    parts = []
+    for points, offsets in zip(*filled, strict=True):
+        shell, *holes = np.split(points, offsets[1:-1])
+        parts.append(shapely.make_valid(shapely.Polygon(shell, holes)))
+    return _polygons(shapely.union_all(parts).simplify(tolerance))
+
+
+def _polygons(shape: shapely.Geometry) -> shapely.MultiPolygon:
+    """A shape without the stray lines and points that clipping leaves."""
+    parts = shapely.get_parts(shapely.get_parts(shapely.make_valid(shape)))
+    return shapely.MultiPolygon([part for part in parts if part.area > 0])
+
+
+def _inner_point(shape: shapely.Geometry) -> shapely.Point:
+    """The point farthest from a shape's edge."""
+    return shapely.get_point(shapely.maximum_inscribed_circle(shape), 0)
+
+
+def _label(region: Region) -> dict[str, Any]:
+    if region.label_at is None:
+        return {"label": region.label}
+    return {"label": region.label, "label_at": [round(degrees, DECIMALS) for degrees in region.label_at]}
+
+
+def _feature(shape: shapely.Geometry, **properties: Any) -> dict[str, Any]:
+    snapped = _polygons(shapely.set_precision(shape, 10.0**-DECIMALS))
+    rounded = shapely.transform(shapely.orient_polygons(snapped), lambda points: points.round(DECIMALS))
+    return {"type": "Feature", "properties": properties, "geometry": mapping(rounded)}
