@@ -125,6 +125,7 @@ def _degrees(signs: str, value: float, _position: int) -> str:
 
 def _label(ax: Axes, regions: Layer, *, pointers: bool) -> None:
     """Name each region at `label_at` or else at its widest part, pointing to it from outside if asked."""
+    size = float(np.clip(1.4 * ax.bbox.width / ax.figure.dpi, 5, 10))  # points, from the width in inches
     pointer = {
         "arrowstyle": "-",
         "color": INK,
@@ -142,7 +143,7 @@ def _label(ax: Axes, regions: Layer, *, pointers: bool) -> None:
             xytext=position,
             ha="center",
             va="center",
-            fontsize=8,
+            fontsize=size,
             color=INK,
             path_effects=[withStroke(linewidth=2, foreground="white", alpha=0.7)],
             arrowprops=pointer if pointers and not outline.contains(shapely.Point(position)) else None,
