@@ -16,10 +16,11 @@ def atomic(path: Path) -> Iterator[Path]:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield scratch
         scratch.replace(path)
-    except OSError as error:
-        raise InputError(
-            f"{path}: cannot write ({error.strerror or error}). Free some space or choose another place."
-        ) from error
+    except (OSError, RuntimeError) as error:
+        if isinstance(error, RuntimeError) and not str(error).startswith("NetCDF"):
+            raise
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{path}: cannot write ({reason}). Free some space or choose another place.") from error
     finally:
         if os.path.lexists(scratch):
             scratch.unlink()

@@ -16,3 +16,21 @@ def real_data():
     if not folder.is_dir():
         pytest.skip("the real data are absent: set SPATIAL_REDFISH_DATA to their folder")
     return folder
+
+
+@pytest.fixture
+def cli(monkeypatch, capsys, tmp_path):
+    """Runs the command line in `tmp_path`, and returns what it printed or the error that it ended with."""
+    from spatial_redfish.cli import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(command, *more, fails=False):
+        monkeypatch.setattr("sys.argv", ["spatial-redfish", *command.split(), *map(str, more)])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        printed = capsys.readouterr()
+        assert bool(ended.value.code) == fails, (ended.value.code, printed.err)
+        return str(ended.value.code) if fails else printed.out
+
+    return run

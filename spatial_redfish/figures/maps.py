@@ -43,9 +43,7 @@ def draw_map(
     without one is grey. With no values, cells are shaded by depth band. `labels=False` leaves out the
     names, the key and the credit, for small panels.
     """
-    cells, areas, destinations, land = (
-        _layer(layers, kind) for kind in ("cell", "area", "destination", "land")
-    )
+    cells, areas, destinations, land = (_layer(layers, kind) for kind in ("cell", "area", "destination", "land"))
     collection = PathCollection([_path(outline) for _, outline in cells], linewidths=0, zorder=1)
     collection.set_transform(ax.transData)
     collection.set_cmap(colormaps.get_cmap(cmap).with_extremes(bad=NO_VALUE))

@@ -81,9 +81,7 @@ def read_boundaries(path: Path) -> Boundaries:
     )
     for (name, one), (other_name, other) in combinations([*areas.items(), *destinations.items()], 2):
         if (one.outline & other.outline).area > 1e-9:
-            raise InputError(
-                f"{path}: {name} and {other_name} overlap. Give both the same points along their border."
-            )
+            raise InputError(f"{path}: {name} and {other_name} overlap. Give both the same points along their border.")
     return Boundaries(file.frame, file.bands, areas, destinations)
 
 

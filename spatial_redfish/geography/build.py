@@ -39,12 +39,8 @@ def build_map(
     habitat = shapely.union_all(list(bands.values()))
 
     places = {f"{area}_{band}": (area, band) for area in boundaries.areas for band in bands}
-    cells = {
-        name: _polygons(boundaries.areas[area].outline & bands[band]) for name, (area, band) in places.items()
-    }
-    destinations = {
-        name: _polygons(region.outline & habitat) for name, region in boundaries.destinations.items()
-    }
+    cells = {name: _polygons(boundaries.areas[area].outline & bands[band]) for name, (area, band) in places.items()}
+    destinations = {name: _polygons(region.outline & habitat) for name, region in boundaries.destinations.items()}
     for name, shape in (cells | destinations).items():
         if shape.is_empty:
             raise InputError(

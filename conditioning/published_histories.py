@@ -1,0 +1,41 @@
+"""Remake the stored histories of the published operating models.
+
+Usage: python conditioning/published_histories.py DATA_FOLDER [MODEL ...]
+"""
+
+import sys
+from pathlib import Path
+
+from landings import reconstruct
+
+import spatial_redfish as sr
+from spatial_redfish.scenario.conditioned import FOLDER
+from spatial_redfish.studies.history import Target, condition_on_depletion
+
+# S. mentella and S. fasciatus (McAllister et al. 2021, Tables 5 to 8).
+DEPLETION = {
+    "om1": (400.49 / 1508.9, 171.5 / 1115.5),
+}
+COMPENSATION_CV = (0.790 / 3.082, 2.084 / 6.522)  # published: Tables 5 and 6
+SSB_CV = 20.1 / 171.5  # published for S. fasciatus in Table 6; assumed for S. mentella
+LANDINGS_CV = 0.1  # assumed, since the split by species is reconstructed
+
+
+def main(data: Path, names: list[str]) -> None:
+    landings = reconstruct(data)
+    for name in names or DEPLETION:
+        scenario = sr.load_scenario(name, {"history.conditioned": None, "history.landings": landings})
+        targets = {
+            stock: Target(depletion, SSB_CV, cv, LANDINGS_CV)
+            for stock, depletion, cv in zip(landings, DEPLETION[name], COMPENSATION_CV, strict=True)
+        }
+        model, scale = condition_on_depletion(scenario, targets, draws=1000)
+        model.save(FOLDER / f"{name}.nc")
+        print(
+            f"{name}: landings x {scale.round(3)}, peak harvest rate {model.harvest_rate[0].max(axis=1).round(2)}, "
+            f"stock size {model.size_factor.mean(axis=0).round(2)} +- {model.size_factor.std(axis=0).round(2)}"
+        )
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), sys.argv[2:])

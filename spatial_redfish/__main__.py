@@ -1,0 +1,4 @@
+from spatial_redfish.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Growth, selectivity, recruitment, movement and reference points: pure functions."""

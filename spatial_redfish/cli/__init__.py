@@ -1,0 +1,46 @@
+"""The command line. Commands are thin, and import what they need only when they run."""
+
+import sys
+
+import typer
+
+from spatial_redfish import __version__
+from spatial_redfish.cli import catalogue, simulating
+from spatial_redfish.errors import InputError
+
+app = typer.Typer(
+    help="Which harvest rule is safe for two redfish species that move, mix and contract?",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command("list")(catalogue.list_built_ins)
+app.command()(catalogue.init)
+app.command()(simulating.run)
+app.command()(simulating.mse)
+app.command()(simulating.report)
+app.command()(catalogue.reference_points)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"spatial-redfish {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(False, "--version", callback=_show_version, is_eager=True, help="Show the version."),
+) -> None:
+    pass
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):  # Windows would write redirected text in a legacy code page
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        app(prog_name="spatial-redfish")
+    except InputError as error:
+        sys.exit(f"Error: {error}")

@@ -1,0 +1,153 @@
+"""Commands that simulate, and report on what was simulated."""
+
+import sys
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from spatial_redfish.cli import options
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+PROCEDURE_HELP = "a built-in name, a TOML path, or FILE.py:FUNCTION (which runs that file)"
+
+
+def run(
+    scenario: options.ScenarioName,
+    out: options.Out,
+    procedure: Annotated[str | None, typer.Option(help=f"The scenario's own by default; {PROCEDURE_HELP}.")] = None,
+    replicates: Annotated[int, typer.Option(help="Simulated futures.")] = 100,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same futures.")] = 1,
+    assignments: options.Set = None,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Run one scenario under one procedure, by season and cell."""
+    from spatial_redfish.cli.terminal import progress_bar
+    from spatial_redfish.studies import results
+    from spatial_redfish.studies.single import simulate
+
+    results.refuse_to_overwrite(out, overwrite)
+    with progress_bar("Simulating") as progress:
+        dataset = simulate(
+            scenario,
+            procedure=procedure and _function_or_name(procedure),
+            replicates=replicates,
+            seed=seed,
+            overrides=options.overrides(assignments),
+            progress=progress,
+        )
+    results.save(dataset, out)
+    _show_run(dataset)
+    print(f"Simulated results: {out / results.FILE}")
+
+
+def mse(
+    study: Annotated[str, typer.Argument(help="A built-in name or a TOML path.")],
+    out: options.Out,
+    models: Annotated[str | None, typer.Option(metavar="A,B", help="Scenarios in place of the study's.")] = None,
+    procedures: Annotated[
+        str | None, typer.Option(metavar="P,Q", help=f"In place of the study's; each {PROCEDURE_HELP}.")
+    ] = None,
+    replicates: Annotated[int | None, typer.Option(help="Simulated futures for each pair.")] = None,
+    seed: Annotated[int | None, typer.Option(help="The same seed gives the same futures.")] = None,
+    workers: Annotated[int | None, typer.Option(help="Worker processes; one for each core by default.")] = None,
+    report: Annotated[bool, typer.Option(help="Write report.html.")] = True,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Score every procedure under every model.
+
+    An interrupted study resumes when the same command is given again.
+    """
+    from spatial_redfish.cli.terminal import progress_bar
+    from spatial_redfish.scenario.study import load_study
+    from spatial_redfish.studies import inputs
+    from spatial_redfish.studies.mse import failures, run_plan
+    from spatial_redfish.studies.plan import plan_study
+    from spatial_redfish.studies.workers import cores
+
+    chosen = map(_function_or_name, options.names(procedures, "--procedures") or [])
+    plan = plan_study(
+        load_study(study),
+        models=options.names(models, "--models"),
+        procedures=[inputs.load_procedure(each) if callable(each) else each for each in chosen],
+        replicates=replicates,
+        seed=seed,
+    )
+
+    def write(dataset: "xr.Dataset") -> None:
+        from spatial_redfish.figures.report import write_report
+
+        write_report(dataset, out / "report.html")
+
+    with progress_bar("Simulating") as progress:
+        dataset = run_plan(
+            plan,
+            out,
+            workers=cores() if workers is None else workers,
+            overwrite=overwrite,
+            progress=progress,
+            then=write if report else None,
+        )
+    _show_study(dataset)
+    for line in failures(dataset):
+        print(f"Warning: {line}", file=sys.stderr)
+    print(f"\nSimulated results: {out / ('report.html' if report else 'results.nc')}")
+
+
+def report(folder: options.ResultsFolder) -> None:
+    """Write DIR/report.html from DIR/results.nc."""
+    from spatial_redfish.figures.report import write_report
+    from spatial_redfish.studies.results import open_results
+
+    path = (folder if folder.is_dir() else folder.parent) / "report.html"
+    write_report(open_results(folder), path)
+    print(f"Report: {path}")
+
+
+def _function_or_name(text: str) -> Any:
+    from spatial_redfish.studies.inputs import import_function
+
+    return import_function(text) if ".py:" in text else text
+
+
+def _show_run(run: "xr.Dataset") -> None:
+    from spatial_redfish.cli.terminal import show_table
+
+    future = run.sel(year=slice(run.attrs["first_projection_year"], None))
+    first, last = future["year"].values[[0, -1]]
+    ssb, catch = future["ssb"].median("replicate"), future["annual_catch"].mean(["replicate", "year"])
+    unit = run["ssb"].attrs["units"]
+    show_table(
+        f"{run.attrs['model']} under {run.attrs['procedure']}, {run.attrs['replicates']} replicates ({unit})",
+        ("Stock", f"Median SSB {first}", f"Median SSB {last}", "Mean catch a year"),
+        [
+            (str(name), *(f"{float(x):.1f}" for x in (ssb[0, n], ssb[-1, n], catch[n])))
+            for n, name in enumerate(run["stock"].values)
+        ],
+    )
+
+
+def _show_study(study: "xr.Dataset") -> None:
+    from spatial_redfish.cli.terminal import show_table
+    from spatial_redfish.studies.summary import Summary
+
+    summary = Summary(study)
+    for title, models in summary.groups():
+        rows = []
+        for each in summary.standings(models):
+            lowest = [each.lowest(name) for name in ("above_lrp_after_10", "above_usr_after_10", "below_u_msy")]
+            cells = [f"{each.mean_catch:.1f}", *(f"{x:.0%}" for x in (each.catch_variation, *lowest))]
+            rows.append((each.procedure, each.outcome, *(["-"] * len(cells) if each.failed else cells)))
+        columns = (
+            "Procedure",
+            "Objectives",
+            f"Catch, {summary.unit}",
+            "Variation",
+            "> LRP",
+            "> USR",
+            "< U_MSY",
+        )
+        show_table(title, columns, rows, text_columns=2)
+    print("Shares are of years, for the stock that does worst.\n")
+    print(*summary.verdict(), sep="\n")

@@ -1,0 +1,1 @@
+"""Plots, maps, animations and the report."""

@@ -1,0 +1,1 @@
+"""Procedures, metrics and exceptional circumstances. Nothing here can see the true stock."""

@@ -1,0 +1,124 @@
+"""Management procedures composed from parts (McAllister et al. 2021, Equation 1 and Table D.5)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from spatial_redfish.errors import InputError
+from spatial_redfish.management import indices
+from spatial_redfish.management.decision import Decision
+from spatial_redfish.management.observations import Observations
+from spatial_redfish.scenario.procedures import Procedure
+
+Working = list[tuple[str, np.ndarray]]
+"""Each step of a decision, with its result: (replicate) or (replicate, species)."""
+
+
+@dataclass(frozen=True)
+class Composed:
+    """The procedure that a table of settings describes. Call it with Observations."""
+
+    settings: Procedure
+
+    def __call__(self, seen: Observations) -> Decision:
+        return self.decide(seen, [])
+
+    def decide(self, seen: Observations, working: Working) -> Decision:
+        settings = self.settings
+        start = settings.start_year or seen.first_projection_year
+        fixed = settings.fixed.get(str(seen.year), settings.before_start if seen.year < start else None)
+        if fixed is not None:
+            working.append(("Limit fixed for this year, kt", np.full(seen.replicates, fixed)))
+            return Decision(limit=fixed, small_fish=settings.small_fish)
+        by_species = self._rule(seen, working)
+        raw = by_species.sum(axis=-1)
+        working.append(("Sum over species, kt", raw))
+        limit = self._constrain(raw, seen, start, working)
+        if not settings.by_species:
+            return Decision(limit=limit, small_fish=settings.small_fish)
+        even = np.full_like(by_species, 1 / len(seen.species))
+        limits = limit[:, None] * np.divide(by_species, raw[:, None], out=even, where=raw[:, None] > 0)
+        return Decision(by_species=dict(zip(seen.species, limits.T, strict=True)), small_fish=settings.small_fish)
+
+    def _rule(self, seen: Observations, working: Working) -> np.ndarray:
+        """Limits before any constraint, (replicate, species)."""
+        settings = self.settings
+        if settings.rule == "constant":
+            return np.full((seen.replicates, len(seen.species)), settings.limit / len(seen.species))
+        if settings.rule == "harvest-rate":
+            latest = self._recent_mean(seen, 1)
+            working.append(("Latest index, kt", latest))
+            return settings.harvest_rate * latest
+        above = self.index_ratio(seen, working) - self._constant("threshold", seen)
+        line = self._constant("intercept", seen) + self._constant("slope", seen) * above
+        penalty = self._constant("penalty", seen) * np.minimum(above, 0) ** 2
+        limits = np.maximum(line - penalty, 0)
+        working += [("a + b (J - J0), kt", line), ("Penalty, kt", penalty), ("Limit by species, kt", limits)]
+        return limits
+
+    def index_ratio(self, seen: Observations, working: Working) -> np.ndarray:
+        """J, (replicate, species): the recent index over that of the reference years."""
+        recent = self._recent_mean(seen, self.settings.recent_years)
+        reference = seen.memory.get(("reference", id(self)))
+        if reference is None:
+            years = np.intersect1d(self._surveyed(seen), self._reference_years(seen))
+            if not len(years):
+                raise InputError("its survey has no index in the reference years. Change reference_years.")
+            reference = indices.geometric_mean(self._index(seen, years))
+            if self._reference_span(seen)[1] < seen.year:
+                seen.memory["reference", id(self)] = reference
+        ratio = recent / reference * (recent > 2 * indices.SMALLEST_INDEX)
+        working += [("Recent geometric mean, kt", recent), ("Reference geometric mean, kt", reference)]
+        working.append(("Index ratio J", ratio))
+        return ratio
+
+    def _constrain(self, limit: np.ndarray, seen: Observations, start: int, working: Working) -> np.ndarray:
+        settings = self.settings
+        if settings.multiplier != 1:
+            limit = limit * settings.multiplier
+            working.append((f"Times {settings.multiplier:g}, kt", limit))
+        if (change := settings.change_limit) and seen.year >= (change.first_year or start + 1):
+            last = np.where(np.isnan(seen.catch_limit[:, -1]), limit, seen.catch_limit[:, -1])
+            room = np.full_like(last, np.inf if change.amount is None else change.amount)
+            if change.share is not None:  # a share of a zero limit would shut the fishery for ever
+                room = np.minimum(room, np.where(last > 0, change.share * last, np.inf))
+            limit = np.clip(limit, last - room, last + room)
+            working.append(("After the limit on change, kt", limit))
+        cap = np.inf if settings.cap is None else settings.cap
+        if settings.ramp:
+            cap = min(cap, settings.ramp.first_cap + settings.ramp.step * (seen.year - start))
+        if cap < np.inf:
+            limit = np.minimum(limit, cap)
+            working.append((f"After the cap of {cap:g} kt", limit))
+        if settings.floor is not None:
+            limit = np.maximum(limit, settings.floor)
+            working.append((f"After the floor of {settings.floor:g} kt", limit))
+        return limit
+
+    def _recent_mean(self, seen: Observations, years: int) -> np.ndarray:
+        """Over the surveys of the last few years; if there was none, the latest stands."""
+        ran = self._surveyed(seen)
+        recent = ran[ran >= min(len(seen.years) - years, ran[-1])]
+        return indices.geometric_mean(self._index(seen, recent))
+
+    def _surveyed(self, seen: Observations) -> np.ndarray:
+        return indices.surveyed_years(seen, self.settings.surveys[0], self.settings.large_fish)
+
+    def _index(self, seen: Observations, years: np.ndarray) -> np.ndarray:
+        settings = self.settings
+        return indices.summed(seen, settings.surveys, settings.large_fish, years, self._reference_years(seen))
+
+    def _reference_span(self, seen: Observations) -> list[int]:
+        return self.settings.reference_years or [0, seen.first_projection_year - 1]
+
+    def _reference_years(self, seen: Observations) -> np.ndarray:
+        first, last = self._reference_span(seen)
+        return np.flatnonzero((seen.years >= first) & (seen.years <= last))
+
+    def _constant(self, name: str, seen: Observations) -> float | np.ndarray:
+        value = getattr(self.settings, name)
+        if not isinstance(value, dict):
+            return value
+        if set(value) != set(seen.species):
+            raise InputError(f"{name}: give a value for each of {', '.join(seen.species)}, and no other.")
+        return np.array([value[species] for species in seen.species])

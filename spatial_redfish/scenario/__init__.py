@@ -1,0 +1,1 @@
+"""Typed, validated settings; TOML loading; the built-in scenarios, studies and procedures."""

@@ -1,0 +1,61 @@
+"""A scenario's settings as they stand in each year, with its temporary changes applied."""
+
+from fnmatch import fnmatchcase
+
+from spatial_redfish.errors import InputError
+from spatial_redfish.scenario import paths
+from spatial_redfish.scenario.base import within
+from spatial_redfish.scenario.schema import Scenario
+
+CHANGEABLE = (
+    "stocks.*.natural_mortality",
+    "stocks.*.lorenzen_exponent",
+    "stocks.*.growth.asymptotic_length",
+    "stocks.*.growth.rate",
+    "stocks.*.growth.weight_*",
+    "stocks.*.maturity.*",
+    "stocks.*.movement.*.*",
+    "stocks.*.contraction.*",
+    "fleets.*.*",
+    "surveys.*.places",
+    "surveys.*.species.*",
+)
+
+
+def by_year(scenario: Scenario) -> list[Scenario]:
+    """The settings of every year. Years under the same changes share one object."""
+    periods: dict[tuple[str, ...], Scenario] = {(): scenario}
+    years = []
+    for year in scenario.time.years:
+        active = tuple(name for name, change in scenario.changes.items() if within(year, change.years))
+        if active not in periods:
+            periods[active] = _changed(scenario, active)
+        years.append(periods[active])
+    return years
+
+
+def _changed(scenario: Scenario, names: tuple[str, ...]) -> Scenario:
+    table = scenario.model_dump(exclude_none=True)
+    for name in names:
+        change, where = scenario.changes[name], f"{scenario.file}: changes.{name}"
+        for path, value in change.set.items():
+            for keys in _targets(table, path, where):
+                paths.put(table, keys, value)
+        for path, factor in change.multiply.items():
+            for keys in _targets(table, path, where):
+                if not isinstance(usual := paths.get(table, keys), float):
+                    raise InputError(f"{where}: '{path}' is not a quantity. Use set, not multiply.")
+                paths.put(table, keys, usual * factor)
+    changed = paths.validate(Scenario, table, lambda _: f"{scenario.file}: changes.{'+'.join(names)}")
+    changed._file = scenario.file
+    return changed
+
+
+def _targets(table: paths.Table, path: str, where: str) -> list[paths.Keys]:
+    found = paths.expand(table, path)
+    if not all(any(fnmatchcase(".".join(keys), allowed) for allowed in CHANGEABLE) for keys in found):
+        raise InputError(f"{where}: '{path}' cannot change over time. Give, in quotes, one of {', '.join(CHANGEABLE)}.")
+    found = [keys for keys in found if paths.get(table, keys[:-1]) is not None]
+    if not found:
+        raise InputError(f"{where}: '{path}' matches no setting. Check its spelling.")
+    return found

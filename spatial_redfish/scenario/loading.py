@@ -1,0 +1,81 @@
+"""Loading scenarios and procedures by name or path."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from spatial_redfish.scenario import changes, documents, paths
+from spatial_redfish.scenario.documents import Document
+from spatial_redfish.scenario.layering import Layers
+from spatial_redfish.scenario.procedures import Procedure
+from spatial_redfish.scenario.schema import Scenario
+
+ScenarioLike = str | os.PathLike[str] | Scenario
+FILE_SETTINGS = {("geography", "map"): ".geojson", ("history", "conditioned"): ".nc"}
+
+
+def load_scenario(
+    scenario: ScenarioLike, overrides: Mapping[str, Any] | None = None, *, name: str | None = None
+) -> Scenario:
+    """A checked scenario from a built-in name, a TOML path, "a+b" (b on top of a) or another scenario.
+
+    `overrides` sets values by dotted path, in which * is any name; None removes a setting.
+    `name` is what results call it.
+    """
+    if not isinstance(scenario, Scenario):
+        return resolve_scenario(documents.find("scenario", scenario), overrides, name)
+    if not overrides and name is None:
+        return scenario
+    layers = Layers(Scenario, scenario.file)
+    layers.table = scenario.model_dump(exclude_none=True, exclude_unset=True)
+    layers.marks = dict(scenario.marks)
+    return _finish(layers, overrides, name or scenario.name)
+
+
+def resolve_scenario(
+    document: Document,
+    overrides: Mapping[str, Any] | None = None,
+    name: str | None = None,
+    local: Mapping[str, Document] = {},
+) -> Scenario:
+    layers = Layers(Scenario, document.file)
+    for each in documents.lineage("scenario", document, local):
+        layers.apply(_with_absolute_paths(each))
+        for original in each.strings("copied_from"):
+            if original in documents.built_in("scenario"):
+                _inherit_marks(layers, load_scenario(original))
+    return _finish(layers, overrides, name or document.name)
+
+
+def resolve_procedure(document: Document, local: Mapping[str, Document] = {}) -> Procedure:
+    layers = Layers(Procedure, document.file)
+    for each in documents.lineage("procedure", document, local):
+        layers.table.pop("description", None)
+        layers.apply(each)
+    return layers.validate()
+
+
+def _finish(layers: Layers[Scenario], overrides: Mapping[str, Any] | None, name: str) -> Scenario:
+    layers.override(overrides or {})
+    scenario = layers.validate()
+    scenario._name, scenario._file, scenario._marks = name, layers.file, layers.marks
+    changes.by_year(scenario)
+    return scenario
+
+
+def _with_absolute_paths(document: Document) -> Document:
+    """A file that a document names is found from the document's folder, wherever it is used."""
+    table = dict(document.table)
+    for keys, suffix in FILE_SETTINGS.items():
+        if isinstance(value := paths.get(table, keys), str) and value.endswith(suffix):
+            paths.put(table, keys, str((document.folder / value).resolve()))
+    return replace(document, table=table)
+
+
+def _inherit_marks(layers: Layers[Scenario], original: Scenario) -> None:
+    """Values that a copy has not altered keep the original's marks."""
+    for keys, value in paths.leaves(Scenario, original.model_dump(exclude_none=True)):
+        path = ".".join(keys)
+        if path in original.marks and paths.get(layers.table, keys) == value:
+            layers.marks[path] = original.marks[path]

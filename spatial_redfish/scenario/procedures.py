@@ -1,0 +1,93 @@
+"""Settings for a management procedure that is composed from parts."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from spatial_redfish.scenario.base import Age, Misplaced, NonNegative, Positive, Settings, Share, Span
+
+
+class Ramp(Settings):
+    """A cap that rises each year from the procedure's start year."""
+
+    first_cap: NonNegative
+    """The cap in the start year, kt."""
+    step: NonNegative
+    """Its yearly rise, kt."""
+
+
+class ChangeLimit(Settings):
+    """The largest change from last year's limit."""
+
+    share: NonNegative | None = None
+    """As a share of that limit."""
+    amount: NonNegative | None = None
+    """In kt."""
+    first_year: int | None = None
+    """The first limit that it binds; by default the rule's second."""
+
+
+class SmallFish(Settings):
+    """The fishery stays shut in a year in which too much of its catch would be small."""
+
+    length: Positive = 22.0
+    """Fish below this length are small, cm."""
+    share: Share = 0.15
+    """The largest share of small fish, by number."""
+
+
+class Procedure(Settings):
+    """A rule, then in this order: multiplier, change limit, ramp and cap, floor. Fixed years replace all."""
+
+    description: str = ""
+    """One line on what it does."""
+    rule: Literal["index", "constant", "harvest-rate"] = "index"
+    """The published rule on an index ratio J, a constant limit, or a share of the latest index."""
+    surveys: Annotated[list[str], Field(min_length=1)] = Field(default_factory=lambda: ["unit1"])
+    """The surveys whose indices are added up."""
+    large_fish: bool = False
+    """Use their large-fish index."""
+    intercept: float | dict[str, float] = 0.0
+    """Index rule: a species' limit at J = threshold, kt. Each constant may be a table by species."""
+    slope: float | dict[str, float] = 0.0
+    """Index rule: kt per unit of J."""
+    penalty: float | dict[str, float] = 0.0
+    """Index rule: kt taken off per squared unit of J below the threshold."""
+    threshold: float | dict[str, float] = 1.0
+    """Index rule: J0."""
+    reference_years: Span | None = None
+    """Index rule: J is relative to the geometric mean over these years; all of the history by default."""
+    recent_years: Age = 3
+    """Index rule: years in the trailing geometric mean."""
+    limit: NonNegative = 0.0
+    """Constant rule: the limit, kt."""
+    harvest_rate: NonNegative = 0.0
+    """Harvest-rate rule: the share of the index."""
+    multiplier: NonNegative = 1.0
+    """Factor on the rule's limit."""
+    by_species: bool = False
+    """Keep a limit for each species, as if the catch could be sorted perfectly."""
+    start_year: int | None = None
+    """The first year of the rule; by default the projection's first."""
+    before_start: NonNegative = 0.0
+    """The limit until then, kt."""
+    fixed: dict[str, NonNegative] = Field(default_factory=dict)
+    """Limits for single years, kt."""
+    cap: NonNegative | None = None
+    """The highest limit, kt."""
+    floor: NonNegative | None = None
+    """The lowest limit, kt."""
+    ramp: Ramp | None = None
+    change_limit: ChangeLimit | None = None
+    small_fish: SmallFish | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        for year in self.fixed:
+            if not year.isdecimal():
+                raise Misplaced("fixed", f"'{year}' is not a year. Write fixed = {{ 2018 = 5 }}.")
+        if self.cap is not None and self.floor is not None and self.floor > self.cap:
+            raise Misplaced("floor", "it is above the cap. Lower it, or raise the cap.")
+        if self.rule == "index" and not (self.intercept or self.slope):
+            raise Misplaced("rule", 'the index rule has no constants. Give them, or add extends = "mp20".')
+        return self

@@ -1,0 +1,240 @@
+"""A scenario: one operating model, complete and checked."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, PrivateAttr, model_validator
+
+from spatial_redfish.scenario.base import (
+    Misplaced,
+    NonNegative,
+    Positive,
+    Settings,
+    Share,
+    Span,
+    require_all,
+    require_known,
+    require_whole,
+)
+from spatial_redfish.scenario.fishery import YEAR_END, Closure, Fleet, Survey
+from spatial_redfish.scenario.stocks import FutureRecruitment, Stock
+
+Year = Annotated[int, Field(ge=0, le=9999)]
+
+
+class Time(Settings):
+    """The calendar."""
+
+    first_year: Year
+    """The history starts here."""
+    first_projection_year: Year
+    """The first year under a procedure."""
+    last_year: Year
+    """The projection ends with this year."""
+    seasons: Annotated[dict[str, Positive], Field(min_length=1)] = Field(default_factory=lambda: {"year": 12.0})
+    """The seasons in order, with their length in months."""
+
+    @property
+    def years(self) -> range:
+        return range(self.first_year, self.last_year + 1)
+
+    @property
+    def history_years(self) -> int:
+        return self.first_projection_year - self.first_year
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if not self.first_year <= self.first_projection_year <= self.last_year:
+            raise Misplaced("last_year", "keep first_year <= first_projection_year <= last_year.")
+        if abs((months := sum(self.seasons.values())) - 12) > 1e-6:
+            raise Misplaced("seasons", f"they last {months:g} months. Make them add up to 12.")
+        return self
+
+
+class Cell(Settings):
+    """A cell without a map."""
+
+    area_km2: Positive = 1.0
+    """Its area."""
+    depth_m: NonNegative = 0.0
+    """Its mean depth."""
+    area: str | None = None
+    """The area that it belongs to."""
+    band: str | None = None
+    """Its depth band."""
+    neighbours: list[str] = Field(default_factory=list)
+    """The cells that it touches."""
+
+
+class Geography(Settings):
+    """The cells, from a map or listed here. With neither, there is one."""
+
+    map: str | None = None
+    """A built-in map, or the path of a map file."""
+    cells: dict[str, Cell] = Field(default_factory=dict)
+    units: dict[str, Any] = Field(default_factory=dict)
+    """Management Unit by place: a number, or a table of numbers by season. Unit 1 by default."""
+
+
+class History(Settings):
+    """Fishing before the projection."""
+
+    conditioned: str | None = None
+    """A built-in conditioned model or the path of one: harvest rates and parameter draws that agree."""
+    uncertainty: bool = True
+    """Give each replicate its own draw from it, rather than the central one."""
+    landings: dict[str, list[NonNegative]] | None = None
+    """Without a conditioned model: by species, the landings of every year of the history, kt."""
+
+
+class Objectives(Settings):
+    """The reference points that procedures are scored against."""
+
+    limit_share: Share = 0.4
+    """The limit reference point, as a share of the reference spawning biomass."""
+    upper_share: Share = 0.8
+    """The upper stock reference, likewise."""
+
+
+class Change(Settings):
+    """Other values for some settings during some years. Keys are dotted paths, in which * is any name."""
+
+    years: Span
+    """The first and last year."""
+    set: dict[str, Any] = Field(default_factory=dict)
+    """New values."""
+    multiply: dict[str, Positive] = Field(default_factory=dict)
+    """Factors on the usual values."""
+
+
+class Scenario(Settings):
+    """One operating model."""
+
+    description: str = ""
+    """One line on what it is."""
+    procedure: str = "no-fishing"
+    """The procedure used when none is named."""
+    scoring: Literal["mse", "abundance"] = "mse"
+    """The set of metrics: those of the published MSE, or means and variation of abundance and catch."""
+    biomass_unit: str = "kt"
+    """The label of biomass and catch in results."""
+    time: Time
+    geography: Geography = Geography()
+    history: History = History()
+    future_recruitment: FutureRecruitment = FutureRecruitment()
+    objectives: Objectives = Objectives()
+    stocks: Annotated[dict[str, Stock], Field(min_length=1)]
+    fleets: Annotated[dict[str, Fleet], Field(min_length=1)]
+    surveys: dict[str, Survey] = Field(default_factory=dict)
+    closures: dict[str, Closure] = Field(default_factory=dict)
+    changes: dict[str, Change] = Field(default_factory=dict)
+
+    _name: str = PrivateAttr("scenario")
+    _file: str = PrivateAttr("scenario")
+    _marks: dict[str, str] = PrivateAttr(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return self._name
+
+    @property
+    def file(self) -> str:
+        """Where it came from, for messages."""
+        return self._file
+
+    @property
+    def marks(self) -> dict[str, str]:
+        """By dotted path, whether a setting is published, fitted or assumed, and its source."""
+        return self._marks
+
+    @property
+    def species(self) -> list[str]:
+        return list(dict.fromkeys(self.species_of(name) for name in self.stocks))
+
+    def species_of(self, stock: str) -> str:
+        return self.stocks[stock].species or stock
+
+    @model_validator(mode="after")
+    def _names_agree(self) -> Self:
+        self._check_stocks()
+        self._check_fleets()
+        self._check_surveys()
+        self._check_geography()
+        for name, closure in self.closures.items():
+            require_known(f"closures.{name}.seasons", closure.seasons or [], self.time.seasons, "season")
+            require_known(f"closures.{name}.fleets", closure.fleets or [], self.fleets, "fleet")
+        if (landings := self.history.landings) is not None:
+            if self.history.conditioned:
+                raise Misplaced("history.landings", "they exclude history.conditioned. Remove one of the two.")
+            require_known("history.landings", landings, self.species, "species")
+            for name, series in landings.items():
+                if len(series) != self.time.history_years:
+                    message = f"there are {len(series)}. Give one for each of {self.time.history_years} years."
+                    raise Misplaced(f"history.landings.{name}", message)
+        return self
+
+    def _check_stocks(self) -> None:
+        future = self.future_recruitment
+        for name, stock in self.stocks.items():
+            path, recruitment = f"stocks.{name}", stock.recruitment
+            for rule, movement in stock.movement.items():
+                seasons = movement.seasons or []
+                require_known(f"{path}.movement.{rule}.seasons", seasons, self.time.seasons, "season")
+            if stock.reference_years and not set(stock.reference_years) <= set(self.time.years):
+                raise Misplaced(f"{path}.reference_years", "they are not simulated. Choose years that are.")
+            if recruitment.follows:
+                leaders = [n for n, s in self.stocks.items() if s.spawns and not s.recruitment.follows]
+                require_known(f"{path}.recruitment.follows", [recruitment.follows], leaders, "leading stock")
+            if stock.spawns and future.method == "blocks":
+                first, last = self.source_year_classes
+                known = range(self.time.first_year, self.time.first_year + len(recruitment.strengths))
+                if first not in known or last not in known or last - first + 1 < future.block_years:
+                    raise Misplaced(
+                        f"{path}.recruitment.strengths",
+                        f"blocks of {future.block_years} years are drawn from year classes {first}-{last}. "
+                        "Give their strengths, or change future_recruitment.",
+                    )
+
+    @property
+    def source_year_classes(self) -> list[int]:
+        """The first and last year class that the block bootstrap draws from."""
+        known = max(len(stock.recruitment.strengths) for stock in self.stocks.values())
+        first = self.time.first_year
+        return self.future_recruitment.source_year_classes or [first, first + known - 1]
+
+    def _check_fleets(self) -> None:
+        require_whole("fleets", (fleet.share for fleet in self.fleets.values()))
+        for name, fleet in self.fleets.items():
+            path = f"fleets.{name}"
+            if fleet.retention:
+                require_all(f"{path}.retention", fleet.retention, self.species, "species")
+            if fleet.season_shares is not None:
+                require_known(f"{path}.season_shares", fleet.season_shares, self.time.seasons, "season")
+                require_whole(f"{path}.season_shares", fleet.season_shares.values())
+            if (split := fleet.imposed_split) is not None:
+                require_known(f"{path}.imposed_split", split, self.species, "species")
+                ranges = split.values()
+                if (
+                    len(split) != len(self.species) - 1
+                    or any(low < 0 for low, _ in ranges)
+                    or sum(high for _, high in ranges) > 1
+                ):
+                    message = "give ranges for all species but one, from 0 up and adding up to 1 at most."
+                    raise Misplaced(f"{path}.imposed_split", message)
+
+    def _check_surveys(self) -> None:
+        for name, survey in self.surveys.items():
+            require_known(f"surveys.{name}.season", [survey.season], [*self.time.seasons, YEAR_END], "season")
+            require_known(f"surveys.{name}.species", survey.species, self.species, "species")
+
+    def _check_geography(self) -> None:
+        cells = self.geography.cells
+        if cells and self.geography.map:
+            raise Misplaced("geography.cells", "they exclude geography.map. Remove one of the two.")
+        for name, cell in cells.items():
+            require_known(f"geography.cells.{name}.neighbours", cell.neighbours, cells, "cell")
+        for place, unit in self.geography.units.items():
+            path = f"geography.units.{place}"
+            if isinstance(unit, dict):
+                require_all(path, unit, self.time.seasons, "season")
+            if any(type(n) is not int or n < 1 for n in (unit.values() if isinstance(unit, dict) else [unit])):
+                raise Misplaced(path, f"{unit!r} is not a Unit. Give a whole number from 1, or one by season.")

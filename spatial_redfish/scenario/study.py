@@ -1,0 +1,76 @@
+"""A study: which models meet which procedures, how many times."""
+
+import os
+from dataclasses import dataclass, replace
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from spatial_redfish.errors import InputError
+from spatial_redfish.scenario import documents
+from spatial_redfish.scenario.base import Settings
+from spatial_redfish.scenario.documents import Document
+from spatial_redfish.scenario.layering import Layers
+from spatial_redfish.scenario.loading import resolve_procedure, resolve_scenario
+from spatial_redfish.scenario.procedures import Procedure
+from spatial_redfish.scenario.schema import Scenario
+
+
+class StudySettings(Settings):
+    """Models crossed with procedures."""
+
+    description: str = ""
+    """The question that it asks."""
+    models: Annotated[list[str], Field(min_length=1)]
+    """Scenarios: built-in names, TOML paths, or names defined under [scenarios.NAME]."""
+    core: list[str] | None = None
+    """The models under which a procedure must meet the objectives; all by default."""
+    procedures: list[str] = Field(default_factory=list)
+    """Built-in names, TOML paths, or names defined under [rules.NAME]. By default, each model's own."""
+    replicates: Annotated[int, Field(ge=1)] = 200
+    """Simulated futures for each model and procedure."""
+    seed: Annotated[int, Field(ge=0)] = 1
+    """The same seed gives the same futures."""
+
+
+@dataclass(frozen=True)
+class Study:
+    """A study's settings, and the scenarios and rules that its file defines."""
+
+    document: Document
+    settings: StudySettings
+    scenarios: dict[str, Document]
+    rules: dict[str, Document]
+
+    def scenario(self, name: str) -> Scenario:
+        asker = self.document if name in self.settings.models + (self.settings.core or []) else None
+        return resolve_scenario(documents.find("scenario", name, asker, self.scenarios), local=self.scenarios)
+
+    def procedure(self, name: str) -> tuple[str, Procedure]:
+        asker = self.document if name in self.settings.procedures else None
+        document = documents.find("procedure", name, asker, self.rules)
+        return document.name, resolve_procedure(document, self.rules)
+
+
+def load_study(study: str | os.PathLike[str]) -> Study:
+    document = documents.find("study", study)
+    layers = Layers(StudySettings, document.file)
+    defined: dict[str, dict[str, Document]] = {"scenarios": {}, "rules": {}}
+    for each in documents.lineage("study", document):
+        table = dict(each.table)
+        for section, found in defined.items():
+            found.update(_definitions(each, section, table.pop(section, {})))
+        if each.folder != document.folder:
+            for key in {"models", "core", "procedures"} & table.keys():
+                names = each.strings(key)
+                table[key] = [str((each.folder / n).resolve()) if n.endswith(".toml") else n for n in names]
+        layers.apply(replace(each, table=table))
+    return Study(document, layers.validate(), defined["scenarios"], defined["rules"])
+
+
+def _definitions(study: Document, section: str, tables: Any) -> dict[str, Document]:
+    if not isinstance(tables, dict) or not all(isinstance(table, dict) for table in tables.values()):
+        raise InputError(f"{study.file}: {section}: put each one in a table of its own, [{section}.NAME].")
+    return {
+        name: Document(name, f"{study.file} [{section}.{name}]", table, study.folder) for name, table in tables.items()
+    }

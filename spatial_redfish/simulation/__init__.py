@@ -1,0 +1,1 @@
+"""The model, its agents, the kernels, random streams and recording."""

@@ -1,0 +1,83 @@
+"""The Cohort agent: one year class of one stock."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from spatial_redfish.biology import schedules
+from spatial_redfish.simulation import kernels
+from spatial_redfish.simulation.agent import Agent
+
+if TYPE_CHECKING:
+    from spatial_redfish.simulation.stock import Stock
+
+
+class Cohort(Agent):
+    """It owns one row of its stock's arrays from birth until it emigrates or joins the plus group.
+
+    Attributes:
+        numbers: its fish, in millions, (cell, replicate).
+        growth: the share of the usual length at age that it reaches, (replicate).
+    """
+
+    def __init__(self, stock: "Stock", year_class: int, age: int, row: int) -> None:
+        super().__init__(stock.model)
+        self.stock, self.year_class, self.age, self.row = stock, year_class, age, row
+        self.numbers, self.growth = stock.numbers[row], stock.growth[row]
+
+    def __repr__(self) -> str:
+        return f"<Cohort {self.stock.name} {self.year_class}, age {self.age}{'+' * self.is_plus_group}>"
+
+    @property
+    def origin(self) -> str:
+        """The name of the stock that it comes from."""
+        return self.stock.name
+
+    @property
+    def is_plus_group(self) -> bool:
+        return self is self.stock.plus_group
+
+    @property
+    def length(self) -> np.ndarray:
+        """Mean length, cm, (replicate)."""
+        return self.growth * schedules.length(self.stock.settings.growth, self.stock.oldest)[self.age - 1]
+
+    def settle(self, recruits: np.ndarray) -> None:
+        """Be born as `recruits` (cell, replicate). A crowded year class grows slowly all its life."""
+        self.numbers[:] = recruits
+        stock = self.stock
+        if stock.can_be_crowded:
+            relative_size = kernels.sum_cells(recruits) / stock.world.curves[stock.name].unfished_recruits
+            self.growth[:] = schedules.crowded_growth(stock.settings.growth, relative_size)
+        self._take_place()
+
+    def grow_older(self) -> None:
+        if self.age < self.stock.oldest:
+            self.age += 1
+            self._take_place()
+        elif not self.is_plus_group:
+            self.emigrate()
+
+    def emigrate(self) -> None:
+        """Leave the map for good."""
+        self.model.record.add("emigrated", self.stock.number, kernels.sum_cells(self.numbers))
+        self._leave()
+
+    def join(self, plus_group: "Cohort") -> None:
+        if self.stock.can_be_crowded:
+            joining, there = kernels.sum_cells(self.numbers), kernels.sum_cells(plus_group.numbers)
+            plus_group.growth += (self.growth - plus_group.growth) * joining / np.maximum(joining + there, 1e-300)
+        plus_group.numbers += self.numbers
+        self._leave()
+
+    def _take_place(self) -> None:
+        stock = self.stock
+        if self.age == stock.oldest and stock.plus_group is not None:
+            self.join(stock.plus_group)
+        else:
+            stock.rows[self.age - 1] = self.row
+
+    def _leave(self) -> None:
+        self.stock.cohorts.remove(self)
+        self.stock.free_row = self.row
+        self.remove()

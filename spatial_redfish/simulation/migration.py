@@ -1,0 +1,107 @@
+"""Moving one stock at the start of a season."""
+
+from dataclasses import dataclass
+from itertools import groupby
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from spatial_redfish.biology import movement
+from spatial_redfish.errors import InputError
+from spatial_redfish.scenario.base import within
+from spatial_redfish.scenario.stocks import Movement
+from spatial_redfish.simulation import kernels
+
+if TYPE_CHECKING:
+    from spatial_redfish.simulation.stock import Stock
+
+
+@dataclass(frozen=True)
+class Route:
+    """One movement rule laid over the cells, for a run of ages in one season."""
+
+    name: str
+    rule: Movement
+    ages: slice
+    shares: np.ndarray
+    """(cell, replicate): where migrants go when density plays no part."""
+    table: movement.Flows | None
+
+
+class Migration:
+    """A stock's routes in every season, and its basin, under one year's settings."""
+
+    def __init__(self, stock: "Stock") -> None:
+        self.world, self.name, self.settings = stock.world, stock.name, stock.settings
+        self.where = f"{self.world.scenario.file}: stocks.{self.name}"
+        self.routes = [self._routes(n, season) for n, season in enumerate(self.world.time.seasons)]
+        cells = self.world.cells
+        self.basin = self.settings.contraction
+        self.everywhere_alike = np.ones((len(cells), self.world.size))
+        if self.basin:
+            self.margin = cells.select(self.basin.margin, -1, f"{self.where}.contraction.margin")
+            if self.margin.all() or not self.margin.any():
+                raise InputError(f"{self.where}.contraction.margin: name some of the cells, but not all.")
+            self.margin_area = cells.area_km2[self.margin].sum() / cells.area_km2.sum()
+        self.nursery = self._nursery()
+
+    def attraction(self, biomass: np.ndarray) -> np.ndarray:
+        """(cell, replicate): the weight that crowding gives each destination."""
+        if self.basin is None:
+            return self.everywhere_alike
+        pull = movement.margin_attraction(self.basin, self.margin_area, biomass)
+        return np.where(self.margin[:, None], pull, 1.0)
+
+    def move(self, stock: "Stock", year: int, season: int) -> None:
+        if not self.routes[season]:
+            return
+        attraction = self.attraction(stock.biomass)
+        for route in self.routes[season]:
+            rule, rows = route.rule, stock.rows[route.ages]
+            if route.table is not None:
+                links, shares = route.table
+                links, shares = movement.tilt((links, self._vary(route, shares, year, season)), attraction)
+                kernels.swim(stock.numbers, rows, links, rule.mixing * shares, 1)
+                continue
+            shares = self._vary(route, route.shares, year, season)
+            leaving = rule.mixing * np.minimum(kernels.sum_cells(shares), 1)
+            wanted = normalised(shares * attraction)
+            if rule.neighbour_steps:
+                flows = movement.neighbour_flows(self.world.cells, wanted)
+                kernels.swim(stock.numbers, rows, *flows, rule.neighbour_steps)
+            kernels.migrate(stock.numbers, rows, stock.at_age[route.ages], 1 - leaving, leaving * wanted)
+
+    def _vary(self, route: Route, shares: np.ndarray, year: int, season: int) -> np.ndarray:
+        if not route.rule.cv:
+            return shares
+        noise = self.world.noise(f"movement/{self.name}/{route.name}/{season}/{len(shares)}", len(shares))[year]
+        return shares * np.maximum(1 + route.rule.cv * noise, 1e-9)
+
+    def _routes(self, n: int, season: str) -> list[Route]:
+        rules = {name: r for name, r in self.settings.movement.items() if season in (r.seasons or [season])}
+
+        def rule_of(age: int) -> str | None:
+            return next((name for name in reversed(rules) if within(age + 1, rules[name].ages)), None)
+
+        routes, cells = [], self.world.cells
+        for name, run in groupby(range(self.settings.ages), rule_of):
+            if name is not None:
+                rule, ages, where = rules[name], list(run), f"{self.where}.movement.{name}"
+                shares = movement.spread(rule.shares, movement.habitat(rule, cells), cells, n, f"{where}.shares")
+                table = None if rule.table is None else movement.table_flows(rule, cells, f"{where}.table")
+                routes.append(Route(name, rule, slice(ages[0], ages[-1] + 1), self.world.full(shares[:, None]), table))
+        return routes
+
+    def _nursery(self) -> np.ndarray:
+        """(cell, replicate): where recruits settle when density plays no part."""
+        cells, given = self.world.cells, self.settings.recruitment.nursery
+        youngest = [r for routes in self.routes for r in routes if r.ages.start == 0 and r.shares.any()]
+        if given is None and youngest:
+            return youngest[-1].shares
+        shares = movement.spread(given, cells.area_km2, cells, 0, f"{self.where}.recruitment.nursery")
+        return self.world.full(shares[:, None])
+
+
+def normalised(weights: np.ndarray) -> np.ndarray:
+    """(cell, replicate), scaled to add up to 1 over cells."""
+    return weights / np.maximum(kernels.sum_cells(weights), 1e-300)

@@ -1,0 +1,146 @@
+"""Writing down what happens, year by year."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from spatial_redfish.management.metrics import SIZE_THRESHOLDS
+from spatial_redfish.simulation import kernels
+from spatial_redfish.simulation.world import World
+
+if TYPE_CHECKING:
+    from spatial_redfish.simulation.fleet import Fleet
+    from spatial_redfish.simulation.model import Model
+    from spatial_redfish.simulation.stock import Stock
+
+Detail = Literal["annual", "maps", "full"]
+"""How much to keep: annual series; those and maps summed over the batch; or everything, by replicate."""
+
+
+@dataclass(frozen=True)
+class Series:
+    """One recorded quantity. Its array has the axes (year, *axes, replicate)."""
+
+    axes: tuple[str, ...]
+    unit: str
+    meaning: str
+    blank: float = 0.0
+    detail: Detail = "annual"
+
+
+BY_CELL = ("season", "stock", "cell")
+SERIES = {
+    "ssb": Series(("stock",), "kt", "spawning biomass at the start of the year"),
+    "total_biomass": Series(("stock",), "kt", "biomass of all ages at the start of the year"),
+    "annual_catch": Series(("stock",), "kt", "retained catch"),
+    "landings": Series((), "kt", "retained catch of all stocks"),
+    "harvest_rate": Series(("stock",), "1", "share of vulnerable biomass killed, compounded over seasons"),
+    "catch_limit": Series((), "kt", "catch limit of all species together", np.nan),
+    "shortfall": Series((), "kt", "part of the limit that was not caught"),
+    "constraint": Series(("fleet",), "1", "what ended the fleet's year"),
+    "index": Series(("survey", "species"), "kt", "survey index, all sizes", np.nan),
+    "large_index": Series(("survey", "species"), "kt", "survey index, large fish", np.nan),
+    "share_below": Series(("length",), "1", "share of the landings, by number, below each length"),
+    "biomass": Series(BY_CELL, "kt", "biomass after movement, before fishing", detail="maps"),
+    "catch": Series(BY_CELL, "kt", "retained catch", detail="full"),
+    "discards": Series(("stock",), "kt", "biomass killed and not landed", detail="full"),
+    "numbers": Series(("stock",), "millions", "fish alive at the start of the year", detail="full"),
+    "recruits": Series(("stock",), "millions", "fish of age 1 added at the end of the year", detail="full"),
+    "killed": Series(("stock",), "millions", "fish landed or discarded", detail="full"),
+    "died": Series(("stock",), "millions", "natural deaths", detail="full"),
+    "emigrated": Series(("stock",), "millions", "fish that left the map at the end of the year", detail="full"),
+}
+
+
+def coordinates(world: World) -> dict[str, list[Any]]:
+    scenario = world.scenario
+    return {
+        "year": list(world.time.years),
+        "season": list(world.time.seasons),
+        "stock": list(scenario.stocks),
+        "species": world.species,
+        "cell": world.cells.names,
+        "fleet": list(scenario.fleets),
+        "survey": list(scenario.surveys),
+        "length": list(SIZE_THRESHOLDS),
+    }
+
+
+class Record:
+    """The series of one model. With `detail="maps"`, those by cell hold the sum over replicates."""
+
+    def __init__(self, model: "Model", detail: Detail, original: "Record | None") -> None:
+        self.model, self.detail, self.full = model, detail, detail == "full"
+        sizes = {axis: len(labels) for axis, labels in coordinates(model.world).items()}
+        self.arrays: dict[str, np.ndarray] = {}
+        for name, series in SERIES.items():
+            if self.full or series.detail in ("annual", detail):
+                last = model.world.size if self.full or series.detail == "annual" else 1
+                shape = (sizes["year"], *(sizes[axis] for axis in series.axes), last)
+                self.arrays[name] = original[name].copy() if original else np.full(shape, series.blank)
+        self._rates: np.ndarray | float = 0.0
+        self._sizes: np.ndarray | float = 0.0
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return self.arrays[name]
+
+    def set(self, name: str, place: Any, values: np.ndarray) -> None:
+        self.arrays[name][self.model.now][place] = values
+
+    def add(self, name: str, place: Any, values: np.ndarray) -> None:
+        if name in self.arrays:
+            self.arrays[name][self.model.now][place] += values
+
+    def count(self, stock: "Stock") -> None:
+        self.set("ssb", stock.number, stock.spawning_biomass)
+        self.set("total_biomass", stock.number, stock.biomass)
+        if self.full:
+            self.set("numbers", stock.number, kernels.sum_cells(stock.at_age))
+
+    def distribution(self) -> None:
+        if self.detail != "annual":
+            for stock in self.model.stocks.values():
+                self._add_by_cell("biomass", stock.number, stock.by_cell(stock.weight))
+
+    def fishing(
+        self, fleet: "Fleet", stocks: list["Stock"], vulnerable: list[np.ndarray], landable: list[np.ndarray]
+    ) -> None:
+        """`vulnerable` and `landable` are each stock's biomass, (cell, replicate)."""
+        rates = []
+        for stock, killable, keepable in zip(stocks, vulnerable, landable, strict=True):
+            rate = fleet.harvest_rate[stock.species]
+            killed, landed = kernels.weigh(rate, killable), kernels.weigh(rate, keepable)
+            rates.append(killed / np.maximum(kernels.sum_cells(killable), 1e-300))
+            self.add("annual_catch", stock.number, landed)
+            self.add("landings", (), landed)
+            if self.full:
+                self.add("discards", stock.number, np.maximum(killed - landed, 0))
+                self._add_by_cell("catch", stock.number, rate * keepable)
+        self._rates = self._rates + np.array(rates)
+
+    def deaths(self, stock: "Stock", killed: np.ndarray, survival: np.ndarray) -> None:
+        """`killed` is numbers (fleet, age, replicate)."""
+        if self.full:
+            at_age = killed.sum(axis=0)
+            self.add("killed", stock.number, kernels.sum_cells(at_age))
+            self.add("died", stock.number, kernels.weigh(np.maximum(stock.at_age - at_age, 0), 1 - survival))
+
+    def landed_sizes(self, counts: np.ndarray) -> None:
+        self._sizes = self._sizes + counts
+
+    def close_season(self) -> None:
+        so_far = self.arrays["harvest_rate"][self.model.now]
+        so_far += (1 - so_far) * np.minimum(self._rates, 1)
+        self._rates = 0.0
+
+    def close_year(self) -> None:
+        """A year without landings shows the sizes that fishing would have landed."""
+        counts, self._sizes = np.asarray(self._sizes), 0.0
+        if not counts[-1].all():
+            offered = sum(fleet.settings.share * fleet.sizes_on_offer(SIZE_THRESHOLDS) for fleet in self.model.fleets)
+            counts = np.where(counts[-1] > 0, counts, offered)
+        self.set("share_below", (), counts[:-1] / np.maximum(counts[-1], 1e-300))
+
+    def _add_by_cell(self, name: str, which: int, values: np.ndarray) -> None:
+        self.add(name, (self.model.season, which), values if self.full else values.sum(axis=1, keepdims=True))

@@ -1,0 +1,151 @@
+"""A stock: the arrays that its cohorts share, and what happens to all of them at once."""
+
+from collections.abc import Callable, Hashable
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+
+from spatial_redfish.biology import schedules
+from spatial_redfish.scenario import stocks
+from spatial_redfish.simulation import kernels
+from spatial_redfish.simulation.cohort import Cohort
+from spatial_redfish.simulation.migration import Migration, normalised
+
+if TYPE_CHECKING:
+    from spatial_redfish.simulation.model import Model
+
+T = TypeVar("T")
+
+
+class Stock:
+    """The cohorts of one population.
+
+    Attributes:
+        numbers: millions of fish, (row, cell, replicate). Cohorts keep their rows as they age.
+        rows: the row of each age.
+        at_age: (age, replicate), as counted at the start of the season.
+        biomass: kt, (replicate), likewise.
+        spawning_biomass: kt, (replicate), at the start of the year.
+    """
+
+    def __init__(self, model: "Model", number: int, name: str) -> None:
+        self.model, self.world, self.number, self.name = model, model.world, number, name
+        self.species = self.world.scenario.species_of(name)
+        self.oldest, self.can_be_crowded = self.settings.ages, bool(self.settings.growth.crowding)
+        self.numbers = np.empty((self.oldest + 1, len(self.world.cells), self.world.size))
+        self.growth = np.ones((self.oldest + 1, self.world.size))
+        self.rows, self.free_row = np.arange(self.oldest), self.oldest
+        self.everywhere = np.arange(len(self.world.cells))
+        self.cohorts: list[Cohort] = []
+        self.plus_group: Cohort | None = None
+        self._this_year: dict[Hashable, Any] = {}
+
+    @property
+    def settings(self) -> stocks.Stock:
+        return self.model.settings.stocks[self.name]
+
+    def populate(self, original: "Stock | None") -> None:
+        """Start as a copy of `original`, or else with the unfished age structure."""
+        if original is not None:
+            self.numbers[:], self.growth[:] = original.numbers, original.growth
+            self.rows[:], self.free_row = original.rows, original.free_row
+        self.cohorts = [Cohort(self, self.model.year - n - 1, n + 1, row) for n, row in enumerate(self.rows.tolist())]
+        self.plus_group = None if self.settings.emigrates else self.cohorts[-1]
+        if original is None:
+            base = self.world.scenario.stocks[self.name]
+            at_age = schedules.unfished_per_recruit(base)
+            if base.initial_numbers is not None:
+                at_age = at_age / at_age.sum() * base.initial_numbers
+            else:
+                at_age = at_age * (self.world.curves[self.name].unfished_recruits if base.spawns else 0.0)
+            at_age = self.world.full(at_age)
+            self.numbers[:-1] = at_age[:, None] * self._settling(kernels.weigh(at_age, self.weight))
+            self.numbers[-1] = 0
+
+    def fixed(self, key: Hashable, build: Callable[[], T]) -> T:
+        """What `build` returns, kept for as long as the settings stay the same."""
+        return self.world.once((key, self.name, id(self.model.settings)), build)
+
+    def sized(self, key: Hashable, table: Callable[[schedules.Sizes], np.ndarray], times: Any = None) -> np.ndarray:
+        """A schedule (age, replicate) that depends on size, under each cohort's own growth.
+
+        `table` gives it by (age, growth level); `times` is a function for a further factor by age.
+        """
+
+        def build() -> np.ndarray:
+            values = self.fixed((key, "table"), lambda: table(schedules.sizes(self.settings.growth, self.oldest)))
+            if self.can_be_crowded:
+                values = kernels.at_growth(values, schedules.GROWTH_LEVELS, self.growth, self.rows)
+            return self.world.full(values if times is None else values * self.fixed((key, "times"), times))
+
+        if not self.can_be_crowded:
+            return self.fixed(key, build)
+        if key not in self._this_year:
+            self._this_year[key] = build()
+        return self._this_year[key]
+
+    def weighted(self, key: Hashable, times: Callable[[], np.ndarray] | None = None) -> np.ndarray:
+        """Weight at age, kg, times the schedule that `times` returns: (age, replicate)."""
+        return self.sized(key, lambda sizes: sizes.weight, times)
+
+    @property
+    def weight(self) -> np.ndarray:
+        return self.weighted("weight")
+
+    @property
+    def migration(self) -> Migration:
+        return self.fixed("migration", lambda: Migration(self))
+
+    def by_cell(self, per_fish: np.ndarray) -> np.ndarray:
+        """The total (cell, replicate) of a schedule (age, replicate) over the fish now in each cell."""
+        return kernels.by_cell(self.numbers, self.rows, per_fish)
+
+    def count(self) -> None:
+        self.at_age = kernels.by_age(self.numbers, self.rows, self.everywhere)
+        self.biomass = kernels.weigh(self.at_age, self.weight)
+        if self.model.season == 0:
+            mature = self.weighted("mature", lambda: schedules.maturity(self.settings))
+            self.spawning_biomass = kernels.weigh(self.at_age, mature)
+            self.model.record.count(self)
+
+    def move(self) -> None:
+        self.migration.move(self, self.model.now, self.model.season)
+
+    def die(self) -> None:
+        """Lose what the fleets have killed, and then the season's natural deaths."""
+        fleets, survival = self.model.fleets, self._survival()
+        rates = np.array([fleet.harvest_rate[self.species] for fleet in fleets])
+        vulnerability = self.fixed("vulnerability", lambda: np.array([f.vulnerability(self) for f in fleets]))
+        killed = kernels.die(self.numbers, self.rows, rates, vulnerability, survival)
+        for fleet, at_age in zip(fleets, killed, strict=True):
+            fleet.sort_catch(self, at_age)
+        self.model.record.deaths(self, killed, survival)
+
+    def recruit(self) -> None:
+        """Add the year class spawned this year, at age 1."""
+        recruits = self.world.year_classes[self.name][self.model.now]
+        if curve := self.world.curves.get(self.name):
+            recruits = recruits * curve.recruits(self.spawning_biomass)
+        settled = recruits * self._settling(self.biomass)
+        self.model.record.add("recruits", self.number, kernels.sum_cells(settled))
+        self.cohorts.insert(0, newborn := Cohort(self, self.model.year, 1, self.free_row))
+        newborn.settle(settled)
+        self._this_year.clear()
+
+    def _settling(self, biomass: np.ndarray) -> np.ndarray:
+        migration = self.migration
+        return normalised(migration.nursery * migration.attraction(biomass))
+
+    def _survival(self) -> np.ndarray:
+        """(age, replicate), through this season."""
+        season, settings = self.model.season, self.settings
+
+        def usual() -> np.ndarray:
+            years = list(self.world.time.seasons.values())[season] / 12
+            return self.world.full(np.exp(-years * schedules.natural_mortality(settings)))
+
+        survival = self.fixed(("survival", season), usual)
+        if not settings.mortality_cv:
+            return survival
+        noise = self.world.noise(f"mortality/{self.name}/{season}")[self.model.now]
+        return np.clip(1 - (1 - survival) * (1 + settings.mortality_cv * noise), 0, 1)

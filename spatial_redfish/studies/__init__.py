@@ -1,0 +1,1 @@
+"""Many runs: simulations, MSE, tuning, conditioning and contraction tests."""

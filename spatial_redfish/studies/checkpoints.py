@@ -1,0 +1,68 @@
+"""Finished pieces on disk, so that an interrupted study can resume."""
+
+import json
+import os
+import shutil
+import zipfile
+from pathlib import Path
+
+import numpy as np
+
+from spatial_redfish import files
+from spatial_redfish.errors import InputError
+from spatial_redfish.studies import results
+from spatial_redfish.studies.pieces import Arrays, Piece
+
+FORMAT = 1
+
+
+class Checkpoints:
+    """The pieces of one study, in `unfinished-study/` under its results folder."""
+
+    def __init__(self, out: Path, fingerprint: dict[str, str], overwrite: bool) -> None:
+        self.folder = out / "unfinished-study"
+        manifest = self.folder / "settings.json"
+        wanted = {"checkpoint format": str(FORMAT), **fingerprint}
+        found = _read(manifest)
+        if found == wanted:
+            return
+        if found is not None and not overwrite:
+            changed = ", ".join(key for key in wanted if found.get(key) != wanted[key])
+            raise InputError(
+                f"{out}: it holds an unfinished study with other settings ({changed}). "
+                "Repeat the first command to resume it, choose another folder, or ask to --overwrite."
+            )
+        results.refuse_to_overwrite(out, overwrite)
+        self.discard()
+        with files.atomic(manifest) as scratch:
+            scratch.write_text(json.dumps(wanted, indent=1))
+
+    def has(self, piece: Piece) -> bool:
+        """Whether it is there and whole."""
+        try:
+            with zipfile.ZipFile(self._path(piece)) as archive:
+                return archive.testzip() is None
+        except (OSError, zipfile.BadZipFile):
+            return False
+
+    def save(self, piece: Piece, arrays: Arrays) -> None:
+        with files.atomic(self._path(piece)) as scratch:
+            np.savez(scratch, **arrays)  # type: ignore[arg-type]
+
+    def open(self, piece: Piece) -> np.lib.npyio.NpzFile:
+        return np.load(self._path(piece), allow_pickle=False)
+
+    def discard(self) -> None:
+        shutil.rmtree(self.folder, ignore_errors=True)
+
+    def _path(self, piece: Piece) -> Path:
+        return self.folder / f"{piece.name}.npz"
+
+
+def _read(manifest: Path) -> dict[str, str] | None:
+    if not os.path.lexists(manifest):
+        return None
+    try:
+        return dict(json.loads(manifest.read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return {}

@@ -1,0 +1,93 @@
+"""Making a stored history from published parameters, landings and an estimate of current biomass.
+
+Replaying landings is a knife edge: 1% more catch can collapse the stock. So each draw's stock size is
+solved for a draw of current biomass, and what is stored is the harvest rates that result.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from spatial_redfish.biology.recruitment import compensation_ratio
+from spatial_redfish.errors import InputError
+from spatial_redfish.scenario.conditioned import Conditioned
+from spatial_redfish.scenario.schema import Scenario
+from spatial_redfish.simulation.model import Model
+from spatial_redfish.simulation.streams import Streams
+from spatial_redfish.simulation.world import World
+
+SIZE_RANGE = (0.05, 20.0)
+"""The factors on unfished recruitment that are searched."""
+
+
+@dataclass(frozen=True)
+class Target:
+    """What is known of one stock at the start of the projection."""
+
+    depletion: float
+    """Spawning biomass over the unfished."""
+    ssb_cv: float
+    compensation_cv: float
+    landings_cv: float
+    """Of a factor on all of its landings."""
+
+
+def condition_on_depletion(
+    scenario: Scenario, targets: Mapping[str, Target], *, draws: int, seed: int = 1
+) -> tuple[Conditioned, np.ndarray]:
+    """A conditioned model for a one-cell scenario that lists its landings.
+
+    Draws whose stock is ever too small to yield them are left out. Also returns, by stock, the factor on the landings at which
+    the scenario's own parameters reach the target.
+    """
+    stocks, streams = list(targets), Streams(seed, np.arange(2 * draws + 1))
+
+    def factors(what: str) -> np.ndarray:
+        """Lognormal with mean 1, (draw, stock); the central draw is 1."""
+        sd = np.sqrt(np.log1p([getattr(targets[name], what) ** 2 for name in stocks]))
+        drawn = np.exp(sd * streams.normal(f"history/{what}", len(stocks)).T - sd**2 / 2)
+        drawn[0] = 1
+        return drawn
+
+    ratio = np.array([compensation_ratio(scenario.stocks[name].recruitment.steepness or 0) for name in stocks])
+    compensation = factors("compensation_cv") ** (ratio / (ratio - 1))
+    landings, depletion = factors("landings_cv"), np.array([targets[name].depletion for name in stocks])
+
+    def replay(size: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Current depletion (draw, stock), and harvest rates (draw, stock, year)."""
+        trial = Conditioned(stocks, scenario.time.first_year, np.empty(0), size, compensation[: len(size)])
+        world = World(scenario, seed, range(len(size)), trial)
+        model = Model(world, lambda _: 0.0, detail="annual")
+        model.run_until(scenario.time.first_projection_year + 1)
+        columns, now = [model.stocks[name].number for name in stocks], scenario.time.history_years
+        unfished = np.array([world.curves[name].unfished_ssb for name in stocks])
+        return (model.record["ssb"][now, columns] / unfished).T, model.record["harvest_rate"][:now, columns].T
+
+    def solve(wanted: np.ndarray, relative: bool) -> np.ndarray:
+        """The sizes at which depletion, or else depletion times size, is as wanted."""
+        low, high = (np.full(wanted.shape, bound) for bound in SIZE_RANGE)
+        reach = [replay(size)[0] * (1 if relative else size) for size in (low, high)]
+        for draw, n in np.argwhere((wanted < reach[0]) | (wanted > reach[1]))[:1]:
+            raise InputError(
+                f"{scenario.file}: {stocks[n]} cannot reach a depletion of {wanted[draw, n]:.3g}. "
+                f"These landings allow {reach[0][draw, n]:.3g} to {reach[1][draw, n]:.3g}."
+            )
+        for _ in range(32):
+            size = np.sqrt(low * high)
+            too_low = replay(size)[0] * (1 if relative else size) < wanted
+            low, high = np.where(too_low, size, low), np.where(too_low, high, size)
+        return high
+
+    central = solve(depletion[None], relative=True)[0]
+    size = solve(depletion * central * factors("ssb_cv") / landings, relative=False)
+    method = f"{draws} draws of compensation, landings and current biomass; stock size solved for each. {targets}"
+    rates = replay(size)[1]
+    ceiling = min(fleet.max_harvest_rate for fleet in scenario.fleets.values())
+    kept = np.flatnonzero(rates.max(axis=(1, 2)) < 0.999 * ceiling)[: draws + 1]
+    if len(kept) <= draws or kept[0]:
+        raise InputError(f"{scenario.file}: too few draws can yield the landings. Aim at a higher depletion.")
+    size = size / central * landings
+    return Conditioned(
+        stocks, scenario.time.first_year, rates[kept], size[kept], compensation[kept], method
+    ), 1 / central

@@ -1,0 +1,116 @@
+"""Management strategy evaluation: every model against every procedure."""
+
+import os
+import tempfile
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from spatial_redfish import files
+from spatial_redfish.scenario.loading import ScenarioLike, load_scenario
+from spatial_redfish.studies import batches, inputs, results, tables
+from spatial_redfish.studies.assembly import Layout, assemble
+from spatial_redfish.studies.checkpoints import Checkpoints
+from spatial_redfish.studies.pieces import Arrays, Piece
+from spatial_redfish.studies.plan import Plan
+from spatial_redfish.studies.single import Progress
+from spatial_redfish.studies.workers import run_pieces
+
+
+def evaluate(
+    models: ScenarioLike | Sequence[ScenarioLike] | Mapping[str, ScenarioLike],
+    procedures: inputs.ProcedureLike | Sequence[inputs.ProcedureLike] | Mapping[str, inputs.ProcedureLike] = (),
+    *,
+    replicates: int = 200,
+    seed: int = 1,
+    core: Sequence[str] | None = None,
+    workers: int = 1,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    progress: Progress | None = None,
+) -> xr.Dataset:
+    """Run every procedure on every model, through the same futures, and score them.
+
+    Args:
+        models: as for `simulate`; a mapping gives them names.
+        procedures: likewise; by default, each model's own. One that fails is recorded in `failed` and `error`.
+        replicates: simulated futures for each pair.
+        seed: the same seed gives the same futures.
+        core: the models under which a procedure must meet the objectives; all by default.
+        workers: processes to use. Results do not depend on it.
+        out: a folder for `results.nc` and the tables. A study that is given one can resume.
+        overwrite: replace the results or the unfinished study in `out`.
+        progress: called with the trajectories done and the total.
+    """
+    scenarios = [load_scenario(model, name=name) for name, model in _with_names(models)]
+    rules = [inputs.load_procedure(procedure, name) for name, procedure in _with_names(procedures)]
+    plan = Plan(scenarios, rules, core or [model.name for model in scenarios], replicates, seed)
+    options: dict[str, Any] = {"workers": workers, "progress": progress}
+    if out is not None:
+        study = run_plan(plan, Path(out), overwrite=overwrite, **options)
+    else:
+        batches.require_memory(Layout(plan).nbytes, "Give `out` a folder, or ask for fewer replicates.")
+        with tempfile.TemporaryDirectory() as folder, run_plan(plan, Path(folder), **options) as stored:
+            study = stored.load()
+    for message in failures(study):
+        warnings.warn(message, stacklevel=2)
+    return study
+
+
+def run_plan(
+    plan: Plan,
+    out: Path,
+    *,
+    workers: int = 1,
+    overwrite: bool = False,
+    progress: Progress | None = None,
+    then: Callable[[xr.Dataset], None] | None = None,
+) -> xr.Dataset:
+    """Run or resume a study in `out`. It counts as finished once `then` has had its results."""
+    inputs.whole_number("workers", workers, 1)
+    layout = Layout(plan)
+    batches.require_disk(1.5 * layout.nbytes, out)
+    checkpoints = Checkpoints(out, plan.fingerprint(), overwrite)
+    remaining = [piece for piece in plan.pieces() if not checkpoints.has(piece)]
+    total = len(plan.models) * len(plan.procedure_names) * plan.replicates
+    done = total - sum(len(piece.replicates) * len(piece.rules) for piece in remaining)
+    report = progress or (lambda _done, _total: None)
+
+    def finished(piece: Piece, arrays: Arrays) -> None:
+        nonlocal done
+        checkpoints.save(piece, arrays)
+        done += len(piece.replicates) * len(piece.rules)
+        report(done, total)
+
+    report(done, total)
+    run_pieces(remaining, finished, workers)
+    with files.atomic(out / results.FILE) as scratch:
+        assemble(layout, checkpoints, scratch)
+    results.remove_derived(out)
+    study = results.open_results(out)
+    metrics = tables.metrics_table(study)
+    tables.write_csv(metrics, out / "metrics.csv")
+    tables.write_csv(tables.ranks_table(study, metrics), out / "ranks.csv")
+    if then:
+        then(study)
+    checkpoints.discard()
+    return study
+
+
+def failures(study: xr.Dataset) -> list[str]:
+    """One line for each procedure that failed, naming the first model under which it did."""
+    lines = []
+    for n, procedure in enumerate(study["procedure"].values):
+        for model in np.flatnonzero(study["failed"].values[:, n])[:1]:
+            lines.append(f"{procedure} under {study['model'].values[model]}: {study['error'].values[model, n]}")
+    return lines
+
+
+def _with_names(given: Any) -> list[tuple[str | None, Any]]:
+    if isinstance(given, Mapping):
+        return [(str(name), each) for name, each in given.items()]
+    return [(None, each) for each in (given if isinstance(given, list | tuple) else [given])]

@@ -1,0 +1,77 @@
+"""The unit of work of a study: one model, one batch of replicates, every procedure."""
+
+import copy
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from spatial_redfish.errors import ProcedureError
+from spatial_redfish.management.decision import Rule
+from spatial_redfish.scenario.schema import Scenario
+from spatial_redfish.simulation.model import Model
+from spatial_redfish.simulation.world import World
+from spatial_redfish.studies import scoring
+
+Arrays = dict[str, np.ndarray]
+KEPT = ("ssb", "annual_catch", "harvest_rate", "catch_limit", "shortfall", "constraint")
+"""The series that a study keeps for every replicate."""
+SAMPLED = ("total_biomass", "index", "large_index")
+SAMPLE_SIZE = 16
+"""These are kept for the first few only."""
+SUMMED = ("biomass",)
+"""And these by cell, summed over replicates."""
+
+
+@dataclass(frozen=True)
+class Piece:
+    model: int
+    scenario: Scenario
+    rules: Sequence[Rule]
+    seed: int
+    replicates: Sequence[int]
+
+    @property
+    def name(self) -> str:
+        return f"model{self.model}-from{self.replicates[0]}"
+
+
+def run_piece(piece: Piece) -> Arrays:
+    """Run the history once, and each procedure from its end. Arrays have replicates last.
+
+    Keys are `history/SERIES`, `N/SERIES` and `N/score` for procedure N, `N/error` if it failed, and
+    `points/NAME` for the reference points.
+    """
+    world = World(piece.scenario, piece.seed, piece.replicates)
+    history = Model(world, lambda _: 0.0, detail="maps")
+    history.run_until(world.time.first_projection_year)
+    arrays = _series(history, "history", slice(history.now))
+    for n, rule in enumerate(piece.rules):
+        model = Model(world, _fresh(rule), detail="maps", after=history)
+        try:
+            model.run_until()
+        except ProcedureError as error:
+            arrays[f"{n}/error"] = np.array(str(error))
+            continue
+        points = scoring.references(model)
+        arrays |= _series(model, str(n), slice(history.now, None))
+        arrays[f"{n}/score"] = scoring.scores(model, points)
+        if "points/lrp" not in arrays:
+            arrays |= {f"points/{name}": values.astype(np.float32) for name, values in points.items()}
+    return arrays
+
+
+def _fresh(rule: Rule) -> Rule:
+    """A procedure that keeps state on itself must start each batch as it was handed in."""
+    try:
+        return copy.deepcopy(rule)
+    except TypeError:
+        return rule
+
+
+def _series(model: Model, prefix: str, years: slice) -> Arrays:
+    found = {name: model.record[name][years] for name in (*KEPT, *SUMMED)}
+    found["constraint"] = found["constraint"].max(axis=1)
+    if model.world.replicates[0] == 0:
+        found |= {name: model.record[name][years, ..., :SAMPLE_SIZE] for name in SAMPLED}
+    return {f"{prefix}/{name}": values.astype(np.float32) for name, values in found.items()}

@@ -1,0 +1,141 @@
+"""A study made ready to run: checked models and procedures, cut into pieces."""
+
+import hashlib
+import json
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import cloudpickle
+
+from spatial_redfish import __version__
+from spatial_redfish.errors import InputError, suggest
+from spatial_redfish.geography.cells import map_path
+from spatial_redfish.management.procedures import Composed
+from spatial_redfish.scenario import conditioned
+from spatial_redfish.scenario.printing import to_toml
+from spatial_redfish.scenario.schema import Scenario
+from spatial_redfish.scenario.study import Study
+from spatial_redfish.simulation.world import World
+from spatial_redfish.studies import batches, inputs
+from spatial_redfish.studies.inputs import Named
+from spatial_redfish.studies.pieces import Piece
+
+OWN = "own"
+"""In a study that names no procedure, what results call each model's own."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    models: Sequence[Scenario]
+    procedures: Sequence[Named]
+    core: Sequence[str]
+    replicates: int
+    seed: int
+    name: str = "study"
+    description: str = ""
+
+    def __post_init__(self) -> None:
+        inputs.whole_number("replicates", self.replicates, 1)
+        inputs.whole_number("seed", self.seed, 0)
+        names = [model.name for model in self.models]
+        if not names:
+            raise InputError("models: there is none. Name at least one scenario.")
+        _require_distinct("models", names)
+        _require_distinct("procedures", self.procedure_names)
+        for name in self.core:
+            if name not in names:
+                raise InputError(f"{self.name}: core: '{name}' is not among the models. {suggest(name, names)}")
+        if len({model.biomass_unit for model in self.models}) > 1:
+            raise InputError("models: they differ in biomass_unit. Compare them in separate studies.")
+        for model in self.models:
+            for procedure in self.procedures_of(model):
+                inputs.check_pair(model, procedure)
+        _ = self.worlds
+
+    @cached_property
+    def worlds(self) -> list[World]:
+        """Each model laid out for one replicate."""
+        return [inputs.check_scenario(model) for model in self.models]
+
+    @property
+    def procedure_names(self) -> list[str]:
+        return [procedure.name for procedure in self.procedures] or [OWN]
+
+    def procedures_of(self, model: Scenario) -> Sequence[Named]:
+        return self.procedures or [inputs.load_procedure(model.procedure)]
+
+    def pieces(self) -> Iterator[Piece]:
+        for n, (model, world) in enumerate(zip(self.models, self.worlds, strict=True)):
+            rules = [procedure.rule for procedure in self.procedures_of(model)]
+            for batch in batches.split(world, range(self.replicates)):
+                yield Piece(n, model, rules, self.seed, batch)
+
+    def fingerprint(self) -> dict[str, str]:
+        """A digest of each thing that the results depend on."""
+        procedures = [each for model in self.models for each in self.procedures_of(model)]
+        stored = [path for model in self.models for path in (map_path(model), conditioned.path_of(model)) if path]
+        return {
+            "version": __version__,
+            "seed": str(self.seed),
+            "replicates": _digest(f"{piece.name}-{len(piece.replicates)}" for piece in self.pieces()),
+            "models": _digest(model.name + to_toml(model) for model in self.models),
+            "procedures": _digest(each.name + each.definition + _captured(each) for each in procedures),
+            "maps or conditioned models": _digest(hashlib.sha256(p.read_bytes()).hexdigest() for p in stored),
+        }
+
+
+def plan_study(
+    study: Study,
+    *,
+    models: Sequence[str] | None = None,
+    procedures: Sequence[str | Named] | None = None,
+    replicates: int | None = None,
+    seed: int | None = None,
+) -> Plan:
+    """A study file's plan, with any of its settings replaced. Models that it does not know count as core."""
+    settings = study.settings
+    chosen = {name: study.scenario(name) for name in models or settings.models}
+    _require_distinct("models", models or settings.models)
+    for name in set(settings.core or []) - set(settings.models):
+        raise InputError(f"{study.document.file}: core: '{name}' is not among the models. Add it to them.")
+    others = set(settings.models) - set(settings.core or settings.models)
+    core = [scenario.name for name, scenario in chosen.items() if name not in others]
+
+    def named(procedure: str | Named) -> Named:
+        if isinstance(procedure, Named):
+            return procedure
+        name, rule = study.procedure(procedure)
+        return Named(name, Composed(rule))
+
+    return Plan(
+        list(chosen.values()),
+        [named(procedure) for procedure in procedures or settings.procedures],
+        core or [scenario.name for scenario in chosen.values()],
+        settings.replicates if replicates is None else replicates,
+        settings.seed if seed is None else seed,
+        Path(study.document.name).name,
+        settings.description,
+    )
+
+
+def _require_distinct(kind: str, names: Iterable[str]) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise InputError(f"{kind}: {count} are called '{name}'. Drop one, or give each its own name.")
+
+
+def _captured(procedure: Named) -> str:
+    """What a Python procedure holds besides its source, such as the constants in a closure."""
+    if isinstance(procedure.rule, Composed):
+        return ""
+    try:
+        return hashlib.sha256(cloudpickle.dumps(procedure.rule)).hexdigest()
+    except TypeError:
+        return ""
+
+
+def _digest(parts: Iterable[str]) -> str:
+    return hashlib.sha256(json.dumps(list(parts)).encode()).hexdigest()

@@ -1,0 +1,24 @@
+"""The package works away from its checkout."""
+
+import os
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+from hatchling.builders.wheel import WheelBuilder
+
+
+def test_the_main_job_runs_from_a_wheel(tmp_path):
+    wheel = next(WheelBuilder(str(Path(__file__).parents[1])).build(directory=str(tmp_path), versions=["standard"]))
+    zipfile.ZipFile(wheel).extractall(tmp_path / "site")
+    program = "import spatial_redfish.cli as c; print(c.__file__); c.main()"
+    done = subprocess.run(
+        [sys.executable, "-c", program, *["mse", "range-contraction", "--out", "out", "--replicates", "4"]],
+        cwd=tmp_path,
+        env={**os.environ, "PYTHONPATH": str(tmp_path / "site")},
+        capture_output=True,
+        encoding="utf-8",
+    )
+    assert done.returncode == 0, done.stderr
+    assert done.stdout.startswith(str(tmp_path / "site")) and (tmp_path / "out" / "report.html").is_file()

@@ -1,0 +1,85 @@
+"""Small made-up scenarios for tests."""
+
+from hypothesis import strategies as st
+
+from spatial_redfish.scenario.schema import Scenario
+
+GROWTH = {"asymptotic_length": 40.0, "rate": 0.3, "weight_coefficient": 0.01}
+
+
+def stock(**settings):
+    return {
+        "ages": 6,
+        "natural_mortality": 0.2,
+        "growth": GROWTH,
+        "maturity": {"age50": 2.0, "spread": 1.0},
+        "recruitment": {"unfished_recruits": 100.0, "steepness": 0.7},
+        **settings,
+    }
+
+
+def pond(cells=3, **settings):
+    """Cells c0, c1, ... in a row, with two years of history and six of projection."""
+    row = {
+        f"c{n}": {"area_km2": 100.0 * (n + 1), "depth_m": 100.0 * (n + 1), "neighbours": [f"c{n - 1}"] if n else []}
+        for n in range(cells)
+    }
+    return Scenario.model_validate(
+        {
+            "time": {"first_year": 1, "first_projection_year": 3, "last_year": 8, "seasons": {"a": 4.0, "b": 8.0}},
+            "geography": {"cells": row},
+            "stocks": {"fish": stock()},
+            "fleets": {"boats": {}},
+            "surveys": {"unit1": {"season": "b"}},
+            **settings,
+        }
+    )
+
+
+@st.composite
+def ponds(draw):
+    """Scenarios that mix every kind of movement, recruitment and fleet."""
+    share = st.integers(0, 10).map(lambda n: n / 10)
+    names = [f"c{n}" for n in range(draw(st.integers(2, 4)))]
+
+    def shares():
+        return {name: draw(share) / len(names) for name in names}
+
+    def movement():
+        kinds = [
+            {"shares": shares()},
+            {"table": {name: shares() for name in names}},
+            {"depth": 220.0, "neighbour_steps": 2},
+        ]
+        return {"mixing": draw(share), "cv": draw(share) / 2, **draw(st.sampled_from(kinds))}
+
+    basin = {"margin": ["c0"], "strength": 0.99 * draw(share), "core_capacity": 20.0, "overflow_share": 0.9}
+    local = stock(
+        ages=draw(st.integers(1, 6)),
+        growth={**GROWTH, "crowding": draw(share) / 2},
+        mortality_cv=draw(share),
+        movement={"all": movement(), "young": {"ages": [1, 2], "seasons": ["b"], **movement()}},
+        contraction=basin,
+        recruitment={"unfished_recruits": 100.0, "steepness": 0.7, "deviate_sd": 1.5},
+    )
+    visitors = stock(
+        species="fish",
+        ages=draw(st.integers(1, 3)),
+        emigrates=True,
+        movement={"all": movement()},
+        recruitment={"kind": "pulses", "pulse": 50.0, "pulse_probability": 0.5},
+    )
+    count = draw(st.integers(1, 3))
+    fleets = {
+        f"fleet{n}": {
+            "share": 1 / count,
+            "allocation": draw(st.sampled_from(["density", "richest-first"])),
+            "targeting": 3 * draw(share),
+            "kill_ratio": 1 + draw(share),
+            "discarding": draw(st.sampled_from(["ratio", "retention"])),
+            "offset": 1.0,
+            "retention": {name: {"age50": 2 * draw(share), "spread": 0.5} for name in ("fish", "other")},
+        }
+        for n in range(count)
+    }
+    return pond(len(names), stocks={"fish": local, "visitors": visitors, "other": stock()}, fleets=fleets)
