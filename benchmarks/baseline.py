@@ -4,6 +4,8 @@ Two stocks, 8 cells, 57 ages and 2 seasons, with crowding-dependent movement, ta
 It has no recruitment model, procedure, scoring or recording, so it does less than the product.
 """
 
+import subprocess
+import sys
 import time
 
 import numpy as np
@@ -47,3 +49,12 @@ def seconds_per_trajectory(repeats: int = 7) -> float:
         _project(np.ones((*BATCH, CELLS, AGES)), moves, by_age)
         times.append(time.process_time() - start)
     return min(times) / BATCH[0]
+
+
+def in_a_new_process() -> float:
+    """As a script of its own. There NumPy's large temporaries are fresh pages, so it is slower."""
+    return float(subprocess.check_output([sys.executable, __file__]))
+
+
+if __name__ == "__main__":
+    print(seconds_per_trajectory())

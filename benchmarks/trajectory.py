@@ -7,7 +7,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import tempfile
 import time
 
-from baseline import seconds_per_trajectory
+import baseline
 
 import spatial_redfish as sr
 
@@ -29,11 +29,11 @@ def extra_trajectory(procedures: list) -> float:
 
 
 if __name__ == "__main__":
-    baseline = seconds_per_trajectory()
-    print(f"{'NumPy baseline':48}{baseline * 1e3:6.3f} ms")
-    for label, procedures in (
-        ("Five procedures share a history", PROCEDURES),
-        ("One procedure, with all 67 years of history", ["mp45"]),
-    ):
-        seconds = extra_trajectory(procedures)
-        print(f"{label:48}{seconds * 1e3:6.3f} ms  {seconds / baseline:.2f} of the baseline")
+    ours = {
+        "5 procedures share a history": extra_trajectory(PROCEDURES),
+        "1 procedure and its history": extra_trajectory(["mp45"]),
+    }
+    fresh, warm = baseline.in_a_new_process(), baseline.seconds_per_trajectory()
+    print(f"NumPy baseline: {fresh * 1e3:.3f} ms as a script, {warm * 1e3:.3f} ms in this warm process")
+    for label, seconds in ours.items():
+        print(f"{label}: {seconds * 1e3:.3f} ms, ratios {seconds / fresh:.2f} and {seconds / warm:.2f}")

@@ -1,11 +1,11 @@
 """The Fleet agent: it places effort, and lands and discards fish that it cannot tell apart."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from spatial_redfish.biology import schedules
-from spatial_redfish.management.metrics import SIZE_THRESHOLDS
 from spatial_redfish.scenario import fishery
 from spatial_redfish.scenario.procedures import SmallFish
 from spatial_redfish.simulation import closures, kernels, quota
@@ -39,10 +39,8 @@ class Fleet(Agent):
         return self.model.settings.fleets[self.name]
 
     def vulnerability(self, stock: Stock) -> np.ndarray:
-        return stock.fixed(
-            ("vulnerability", self.name),
-            lambda: self.world.full(schedules.vulnerability(self.settings, stock.species, stock.oldest)),
-        )
+        """(age, 1)"""
+        return schedules.vulnerability(self.settings, stock.species, stock.oldest)
 
     def plan_year(self) -> None:
         """Take its share of the limit, and spread it over the seasons in which it may fish."""
@@ -53,7 +51,6 @@ class Fleet(Agent):
         usable = shares * self.open.any(axis=1)
         self.season_shares = usable / np.maximum(sum(usable), 1e-300)
         self.shut = np.zeros(self.world.size, bool)
-        self.kept_at_age = {name: np.zeros_like(stock.at_age) for name, stock in model.stocks.items()}
         if decision is not None:
             self.quotas = quota.divide(decision, settings.share, self._imposed_split())
             if decision.small_fish:
@@ -91,14 +88,9 @@ class Fleet(Agent):
                 self.harvest_rate[name] += rate
         self.model.record.fishing(self, stocks, vulnerable, landable)
 
-    def sort_catch(self, stock: Stock, killed_at_age: np.ndarray) -> None:
-        """Note the ages of the fish that it keeps; the rest go back dead."""
-        self.kept_at_age[stock.name] += killed_at_age * self._retention(stock)
-
     def close_year(self) -> None:
-        """Report the sizes that it landed and, if it missed its quota, why."""
+        """If it missed its quota, report by how much and why."""
         record = self.model.record
-        record.landed_sizes(self._count_below(self.kept_at_age, SIZE_THRESHOLDS))
         if self.model.in_history:
             return
         allowed = sum(each.amount for each in self.quotas)
@@ -108,11 +100,13 @@ class Fleet(Agent):
         record.add("shortfall", (), missed)
         record.set("constraint", self.number, cause * (missed > 0))
 
+    def sizes_landed(self, thresholds: tuple[float, ...]) -> np.ndarray:
+        """Fish landed this year: the number below each length and then the total, (threshold + 1, replicate)."""
+        return self._sort(lambda stock: stock.killed[self.number], thresholds)
+
     def sizes_on_offer(self, thresholds: tuple[float, ...]) -> np.ndarray:
-        """As `_count_below`, for the fish that even fishing would land."""
-        stocks = self.model.stocks.items()
-        kept = {name: s.at_age * self.vulnerability(s) * self._retention(s) for name, s in stocks}
-        return self._count_below(kept, thresholds)
+        """The same for the fish that even fishing would land."""
+        return self._sort(lambda stock: stock.at_age * self.vulnerability(stock), thresholds)
 
     def _appeal(self, density: np.ndarray) -> np.ndarray:
         """How much it wants to fish each cell, (cell, replicate)."""
@@ -159,20 +153,22 @@ class Fleet(Agent):
         small, every = self.sizes_on_offer((protocol.length,))
         return small > protocol.share * every
 
-    def _count_below(self, at_age: dict[str, np.ndarray], thresholds: tuple[float, ...]) -> np.ndarray:
-        """Of these fish by stock, the number below each length and then the total: (threshold + 1, replicate)."""
+    def _sort(self, killed: Callable[[Stock], np.ndarray], thresholds: tuple[float, ...]) -> np.ndarray:
+        """Of the fish `killed` (age, replicate), count those that it keeps; the rest go back dead."""
         counts = np.zeros((len(thresholds) + 1, self.world.size))
-        for name, stock in self.model.stocks.items():
-            for n, length in enumerate(thresholds):
-                below = stock.sized(("below", length), lambda sizes, cm=length: sizes.share_below(cm))  # type: ignore[misc]
-                counts[n] += kernels.weigh(at_age[name], below)
-            counts[-1] += kernels.sum_cells(at_age[name])
+        for stock in self.model.stocks.values():
+            at_age = killed(stock)
+            for n, length in enumerate((*thresholds, np.inf)):
+                counts[n] += kernels.weigh(at_age, self._kept_below(stock, length))
         return counts
 
-    def _retention(self, stock: Stock) -> np.ndarray:
-        return stock.fixed(
-            ("retention", self.name), lambda: schedules.retention(self.settings, stock.species, stock.oldest)
+    def _kept_below(self, stock: Stock, length: float) -> np.ndarray:
+        return stock.sized(
+            ("kept", self.name, length), lambda sizes: sizes.share_below(length), lambda: self._retention(stock)
         )
+
+    def _retention(self, stock: Stock) -> np.ndarray:
+        return schedules.retention(self.settings, stock.species, stock.oldest)
 
     def _vulnerable_weight(self, stock: Stock) -> np.ndarray:
         return stock.weighted(("vulnerable", self.name), lambda: self.vulnerability(stock))

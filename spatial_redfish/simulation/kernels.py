@@ -2,6 +2,7 @@
 
 `numbers` is (row, cell, replicate), and `rows` gives the row of each age. Replicates are the
 innermost loop everywhere, so it vectorises and no replicate's result depends on its batch.
+A schedule is (age), or (age, replicate) if it differs between replicates.
 All kernels live in this file, because Numba's cache misses edits to a callee elsewhere.
 """
 
@@ -21,6 +22,14 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 @kernel
+def at(schedule: np.ndarray, age: int, r: int) -> float:
+    """The branch is settled when the kernel is compiled."""
+    if schedule.ndim == 1:
+        return schedule[age]
+    return schedule[age, r]
+
+
+@kernel
 def sum_cells(values: np.ndarray) -> np.ndarray:
     """(cell, replicate) -> (replicate)"""
     total = np.zeros(values.shape[1])
@@ -32,11 +41,11 @@ def sum_cells(values: np.ndarray) -> np.ndarray:
 
 @kernel
 def weigh(at_age: np.ndarray, weight: np.ndarray) -> np.ndarray:
-    """Two of (age, replicate) -> (replicate)"""
+    """(age, replicate) times a schedule, summed to (replicate)."""
     total = np.zeros(at_age.shape[1])
     for age in range(at_age.shape[0]):
         for r in range(at_age.shape[1]):
-            total[r] += at_age[age, r] * weight[age, r]
+            total[r] += at_age[age, r] * at(weight, age, r)
     return total
 
 
@@ -55,26 +64,46 @@ def by_age(numbers: np.ndarray, rows: np.ndarray, cells: np.ndarray) -> np.ndarr
 
 @kernel
 def by_cell(numbers: np.ndarray, rows: np.ndarray, weight: np.ndarray) -> np.ndarray:
-    """Numbers times `weight` (age, replicate), summed to (cell, replicate)."""
+    """Numbers times a schedule, summed to (cell, replicate)."""
     total = np.zeros(numbers.shape[1:])
-    for age in range(len(rows)):
-        cohort = numbers[rows[age]]
-        for cell in range(cohort.shape[0]):
-            for r in range(cohort.shape[1]):
-                total[cell, r] += cohort[cell, r] * weight[age, r]
+    for cell in range(numbers.shape[1]):
+        summed = total[cell]
+        for age in range(len(rows)):
+            fish = numbers[rows[age], cell]
+            for r in range(len(fish)):
+                summed[r] += fish[r] * at(weight, age, r)
     return total
 
 
 @kernel
-def migrate(
-    numbers: np.ndarray, rows: np.ndarray, totals: np.ndarray, staying: np.ndarray, arriving: np.ndarray
-) -> None:
-    """Each cell keeps the share `staying` (replicate), and gets `arriving` (cell, replicate) of each age."""
-    for age in range(len(rows)):
-        cohort = numbers[rows[age]]
-        for cell in range(cohort.shape[0]):
-            for r in range(cohort.shape[1]):
-                cohort[cell, r] = staying[r] * cohort[cell, r] + arriving[cell, r] * totals[age, r]
+def tilted(shares: np.ndarray, margin: np.ndarray, pull: np.ndarray) -> np.ndarray:
+    """`shares` (a schedule over cells), times `pull` (replicate) in the margin, scaled to add up to 1."""
+    weights = np.empty((len(shares), len(pull)))
+    for cell in range(len(shares)):
+        for r in range(len(pull)):
+            weights[cell, r] = at(shares, cell, r) * (pull[r] if margin[cell] else 1.0)
+    scale = sum_cells(weights)
+    for r in range(len(pull)):
+        scale[r] = 1 / max(scale[r], 1e-300)
+    for cell in range(len(shares)):
+        for r in range(len(pull)):
+            weights[cell, r] *= scale[r]
+    return weights
+
+
+@kernel
+def migrate(numbers: np.ndarray, rows: np.ndarray, leaving: np.ndarray, destinations: np.ndarray) -> None:
+    """The share `leaving` (replicate) of every cell goes to `destinations` (cell, replicate), which add up to 1."""
+    migrants = np.empty(len(leaving))
+    for row in rows:
+        cohort = numbers[row]
+        migrants[:] = 0
+        for cell in range(len(cohort)):
+            for r in range(len(migrants)):
+                migrants[r] += leaving[r] * cohort[cell, r]
+        for cell in range(len(cohort)):
+            for r in range(len(migrants)):
+                cohort[cell, r] = (1 - leaving[r]) * cohort[cell, r] + destinations[cell, r] * migrants[r]
 
 
 @kernel
@@ -101,29 +130,58 @@ def swim(numbers: np.ndarray, rows: np.ndarray, links: np.ndarray, shares: np.nd
 
 @kernel
 def die(
-    numbers: np.ndarray, rows: np.ndarray, rate: np.ndarray, vulnerability: np.ndarray, survival: np.ndarray
-) -> np.ndarray:
-    """Remove what the fleets kill, then natural deaths. Returns numbers killed (fleet, age, replicate).
+    numbers: np.ndarray,
+    rows: np.ndarray,
+    rate: np.ndarray,
+    vulnerability: np.ndarray,
+    survival: np.ndarray,
+    killed: np.ndarray,
+    survivors: np.ndarray,
+) -> None:
+    """Remove what a fleet kills, and then natural deaths.
 
-    `rate` is (fleet, cell, replicate), `vulnerability` (fleet, age, replicate) and `survival`
-    (age, replicate). All fleets meet the same fish, so their order does not matter.
+    `rate` is (cell, replicate); `vulnerability` and `survival` are schedules. The kill is added to
+    `killed`, and the fish that are left are counted in `survivors`; both are (age, replicate).
     """
-    fleets, replicates = len(rate), numbers.shape[2]
-    killed = np.zeros((fleets, len(rows), replicates))
-    taken = np.zeros(replicates)
     for age in range(len(rows)):
-        cohort = numbers[rows[age]]
-        for cell in range(cohort.shape[0]):
-            for fleet in range(1, fleets):
-                for r in range(replicates):
-                    caught = cohort[cell, r] * rate[fleet, cell, r] * vulnerability[fleet, age, r]
+        cohort, dead, alive = numbers[rows[age]], killed[age], survivors[age]
+        alive[:] = 0
+        for cell in range(len(cohort)):
+            fish = cohort[cell]
+            for r in range(len(fish)):
+                caught = fish[r] * (rate[cell, r] * at(vulnerability, age, r))
+                left = (fish[r] - caught) * at(survival, age, r)
+                dead[r] += caught
+                alive[r] += left
+                fish[r] = left
+
+
+@kernel
+def die_to_many(
+    numbers: np.ndarray,
+    rows: np.ndarray,
+    rate: np.ndarray,
+    vulnerability: np.ndarray,
+    survival: np.ndarray,
+    killed: np.ndarray,
+    survivors: np.ndarray,
+) -> None:
+    """As `die`, where `rate`, `vulnerability` and `killed` have fleets first. All fleets meet the same fish."""
+    taken = np.empty(numbers.shape[2])
+    for age in range(len(rows)):
+        survivors[age] = 0
+        for cell in range(numbers.shape[1]):
+            fish = numbers[rows[age], cell]
+            taken[:] = 0
+            for fleet in range(len(rate)):
+                selected = vulnerability[fleet]
+                for r in range(len(fish)):
+                    caught = fish[r] * (rate[fleet, cell, r] * at(selected, age, r))
                     killed[fleet, age, r] += caught
-                    taken[r] = caught + (taken[r] if fleet > 1 else 0.0)
-            for r in range(replicates):
-                caught = cohort[cell, r] * rate[0, cell, r] * vulnerability[0, age, r]
-                killed[0, age, r] += caught
-                cohort[cell, r] = max(cohort[cell, r] - caught - taken[r], 0.0) * survival[age, r]
-    return killed
+                    taken[r] += caught
+            for r in range(len(fish)):
+                fish[r] = max(fish[r] - taken[r], 0.0) * at(survival, age, r)
+                survivors[age, r] += fish[r]
 
 
 @kernel

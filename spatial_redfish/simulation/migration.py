@@ -24,7 +24,9 @@ class Route:
     rule: Movement
     ages: slice
     shares: np.ndarray
-    """(cell, replicate): where migrants go when density plays no part."""
+    """(cell): where migrants go when density plays no part."""
+    leaving: np.ndarray
+    """(replicate): the share of fish that migrates."""
     table: movement.Flows | None
 
 
@@ -37,39 +39,41 @@ class Migration:
         self.routes = [self._routes(n, season) for n, season in enumerate(self.world.time.seasons)]
         cells = self.world.cells
         self.basin = self.settings.contraction
-        self.everywhere_alike = np.ones((len(cells), self.world.size))
+        self.margin, self.no_pull = np.zeros(len(cells), bool), np.ones(self.world.size)
         if self.basin:
             self.margin = cells.select(self.basin.margin, -1, f"{self.where}.contraction.margin")
             if self.margin.all() or not self.margin.any():
                 raise InputError(f"{self.where}.contraction.margin: name some of the cells, but not all.")
-            self.margin_area = cells.area_km2[self.margin].sum() / cells.area_km2.sum()
+        self.margin_area = cells.area_km2[self.margin].sum() / cells.area_km2.sum()
         self.nursery = self._nursery()
 
-    def attraction(self, biomass: np.ndarray) -> np.ndarray:
-        """(cell, replicate): the weight that crowding gives each destination."""
-        if self.basin is None:
-            return self.everywhere_alike
-        pull = movement.margin_attraction(self.basin, self.margin_area, biomass)
-        return np.where(self.margin[:, None], pull, 1.0)
+    def pull(self, biomass: np.ndarray) -> np.ndarray:
+        """(replicate): the weight that crowding gives to destinations in the margin."""
+        return movement.margin_attraction(self.basin, self.margin_area, biomass) if self.basin else self.no_pull
+
+    def settling(self, biomass: np.ndarray) -> np.ndarray:
+        """(cell, replicate): the share of recruits that settles in each cell."""
+        return kernels.tilted(self.nursery, self.margin, self.pull(biomass))
 
     def move(self, stock: "Stock", year: int, season: int) -> None:
-        if not self.routes[season]:
-            return
-        attraction = self.attraction(stock.biomass)
+        pull = self.pull(stock.biomass)
         for route in self.routes[season]:
             rule, rows = route.rule, stock.rows[route.ages]
             if route.table is not None:
                 links, shares = route.table
-                links, shares = movement.tilt((links, self._vary(route, shares, year, season)), attraction)
+                flows = (links, self._vary(route, shares, year, season))
+                links, shares = movement.tilt(flows, np.where(self.margin[:, None], pull, 1.0))
                 kernels.swim(stock.numbers, rows, links, rule.mixing * shares, 1)
                 continue
-            shares = self._vary(route, route.shares, year, season)
-            leaving = rule.mixing * np.minimum(kernels.sum_cells(shares), 1)
-            wanted = normalised(shares * attraction)
+            shares, leaving = route.shares, route.leaving
+            if rule.cv:
+                shares = self._vary(route, shares[:, None], year, season)
+                leaving = rule.mixing * np.minimum(kernels.sum_cells(shares), 1)
+            destinations = kernels.tilted(shares, self.margin, pull)
             if rule.neighbour_steps:
-                flows = movement.neighbour_flows(self.world.cells, wanted)
+                flows = movement.neighbour_flows(self.world.cells, destinations)
                 kernels.swim(stock.numbers, rows, *flows, rule.neighbour_steps)
-            kernels.migrate(stock.numbers, rows, stock.at_age[route.ages], 1 - leaving, leaving * wanted)
+            kernels.migrate(stock.numbers, rows, leaving, destinations)
 
     def _vary(self, route: Route, shares: np.ndarray, year: int, season: int) -> np.ndarray:
         if not route.rule.cv:
@@ -89,19 +93,14 @@ class Migration:
                 rule, ages, where = rules[name], list(run), f"{self.where}.movement.{name}"
                 shares = movement.spread(rule.shares, movement.habitat(rule, cells), cells, n, f"{where}.shares")
                 table = None if rule.table is None else movement.table_flows(rule, cells, f"{where}.table")
-                routes.append(Route(name, rule, slice(ages[0], ages[-1] + 1), self.world.full(shares[:, None]), table))
+                leaving = self.world.full(rule.mixing * min(shares.sum(), 1))
+                routes.append(Route(name, rule, slice(ages[0], ages[-1] + 1), shares, leaving, table))
         return routes
 
     def _nursery(self) -> np.ndarray:
-        """(cell, replicate): where recruits settle when density plays no part."""
+        """(cell): where recruits settle when density plays no part."""
         cells, given = self.world.cells, self.settings.recruitment.nursery
         youngest = [r for routes in self.routes for r in routes if r.ages.start == 0 and r.shares.any()]
         if given is None and youngest:
             return youngest[-1].shares
-        shares = movement.spread(given, cells.area_km2, cells, 0, f"{self.where}.recruitment.nursery")
-        return self.world.full(shares[:, None])
-
-
-def normalised(weights: np.ndarray) -> np.ndarray:
-    """(cell, replicate), scaled to add up to 1 over cells."""
-    return weights / np.maximum(kernels.sum_cells(weights), 1e-300)
+        return movement.spread(given, cells.area_km2, cells, 0, f"{self.where}.recruitment.nursery")

@@ -44,8 +44,6 @@ class Model(mesa.Model):
         if not self.running:
             raise RuntimeError(f"The scenario ended with {self.world.time.last_year}.")
         stocks = self.stocks.values()
-        for stock in stocks:
-            stock.count()
         if self.season == 0:
             self.open_year()
         for stock in stocks:
@@ -64,6 +62,8 @@ class Model(mesa.Model):
 
     def open_year(self) -> None:
         """Set limits from what was seen up to last year."""
+        for stock in self.stocks.values():
+            stock.count()
         self.manager.set_limits()
         for fleet in self.fleets:
             fleet.plan_year()

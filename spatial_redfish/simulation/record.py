@@ -1,5 +1,7 @@
 """Writing down what happens, year by year."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -80,7 +82,6 @@ class Record:
                 shape = (sizes["year"], *(sizes[axis] for axis in series.axes), last)
                 self.arrays[name] = original[name].copy() if original else np.full(shape, series.blank)
         self._rates: np.ndarray | float = 0.0
-        self._sizes: np.ndarray | float = 0.0
 
     def __getitem__(self, name: str) -> np.ndarray:
         return self.arrays[name]
@@ -119,15 +120,17 @@ class Record:
                 self._add_by_cell("catch", stock.number, rate * keepable)
         self._rates = self._rates + np.array(rates)
 
-    def deaths(self, stock: "Stock", killed: np.ndarray, survival: np.ndarray) -> None:
-        """`killed` is numbers (fleet, age, replicate)."""
-        if self.full:
-            at_age = killed.sum(axis=0)
-            self.add("killed", stock.number, kernels.sum_cells(at_age))
-            self.add("died", stock.number, kernels.weigh(np.maximum(stock.at_age - at_age, 0), 1 - survival))
-
-    def landed_sizes(self, counts: np.ndarray) -> None:
-        self._sizes = self._sizes + counts
+    @contextmanager
+    def deaths(self, stock: "Stock", survival: np.ndarray) -> Iterator[None]:
+        """Count those that happen within the block."""
+        if not self.full:
+            yield
+            return
+        alive, killed_before = stock.at_age.copy(), stock.killed.copy()
+        yield
+        killed = sum(stock.killed - killed_before)
+        self.add("killed", stock.number, kernels.sum_cells(killed))
+        self.add("died", stock.number, kernels.weigh(np.maximum(alive - killed, 0), 1 - survival))
 
     def close_season(self) -> None:
         so_far = self.arrays["harvest_rate"][self.model.now]
@@ -136,7 +139,9 @@ class Record:
 
     def close_year(self) -> None:
         """A year without landings shows the sizes that fishing would have landed."""
-        counts, self._sizes = np.asarray(self._sizes), 0.0
+        if self.model.in_history and not self.full:
+            return
+        counts = np.sum([fleet.sizes_landed(SIZE_THRESHOLDS) for fleet in self.model.fleets], axis=0)
         if not counts[-1].all():
             offered = sum(fleet.settings.share * fleet.sizes_on_offer(SIZE_THRESHOLDS) for fleet in self.model.fleets)
             counts = np.where(counts[-1] > 0, counts, offered)

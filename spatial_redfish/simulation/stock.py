@@ -9,7 +9,7 @@ from spatial_redfish.biology import schedules
 from spatial_redfish.scenario import stocks
 from spatial_redfish.simulation import kernels
 from spatial_redfish.simulation.cohort import Cohort
-from spatial_redfish.simulation.migration import Migration, normalised
+from spatial_redfish.simulation.migration import Migration
 
 if TYPE_CHECKING:
     from spatial_redfish.simulation.model import Model
@@ -23,8 +23,9 @@ class Stock:
     Attributes:
         numbers: millions of fish, (row, cell, replicate). Cohorts keep their rows as they age.
         rows: the row of each age.
-        at_age: (age, replicate), as counted at the start of the season.
-        biomass: kt, (replicate), likewise.
+        at_age: (age, replicate), counted at the start of the year and after each season's deaths.
+        killed: (fleet, age, replicate), so far this year.
+        biomass: kt, (replicate), at the start of the season.
         spawning_biomass: kt, (replicate), at the start of the year.
     """
 
@@ -59,7 +60,7 @@ class Stock:
             else:
                 at_age = at_age * (self.world.curves[self.name].unfished_recruits if base.spawns else 0.0)
             at_age = self.world.full(at_age)
-            self.numbers[:-1] = at_age[:, None] * self._settling(kernels.weigh(at_age, self.weight))
+            self.numbers[:-1] = at_age[:, None] * self.migration.settling(kernels.weigh(at_age, self.weight))
             self.numbers[-1] = 0
 
     def fixed(self, key: Hashable, build: Callable[[], T]) -> T:
@@ -67,7 +68,7 @@ class Stock:
         return self.world.once((key, self.name, id(self.model.settings)), build)
 
     def sized(self, key: Hashable, table: Callable[[schedules.Sizes], np.ndarray], times: Any = None) -> np.ndarray:
-        """A schedule (age, replicate) that depends on size, under each cohort's own growth.
+        """A schedule that depends on size, under each cohort's own growth.
 
         `table` gives it by (age, growth level); `times` is a function for a further factor by age.
         """
@@ -76,7 +77,7 @@ class Stock:
             values = self.fixed((key, "table"), lambda: table(schedules.sizes(self.settings.growth, self.oldest)))
             if self.can_be_crowded:
                 values = kernels.at_growth(values, schedules.GROWTH_LEVELS, self.growth, self.rows)
-            return self.world.full(values if times is None else values * self.fixed((key, "times"), times))
+            return self.world.schedule(values if times is None else values * self.fixed((key, "times"), times))
 
         if not self.can_be_crowded:
             return self.fixed(key, build)
@@ -85,7 +86,7 @@ class Stock:
         return self._this_year[key]
 
     def weighted(self, key: Hashable, times: Callable[[], np.ndarray] | None = None) -> np.ndarray:
-        """Weight at age, kg, times the schedule that `times` returns: (age, replicate)."""
+        """Weight at age, kg, times the schedule that `times` returns."""
         return self.sized(key, lambda sizes: sizes.weight, times)
 
     @property
@@ -97,55 +98,58 @@ class Stock:
         return self.fixed("migration", lambda: Migration(self))
 
     def by_cell(self, per_fish: np.ndarray) -> np.ndarray:
-        """The total (cell, replicate) of a schedule (age, replicate) over the fish now in each cell."""
+        """The total (cell, replicate) of a schedule over the fish now in each cell."""
         return kernels.by_cell(self.numbers, self.rows, per_fish)
 
     def count(self) -> None:
+        """Take stock at the start of the year."""
         self.at_age = kernels.by_age(self.numbers, self.rows, self.everywhere)
+        self.killed = np.zeros((len(self.model.fleets), *self.at_age.shape))
         self.biomass = kernels.weigh(self.at_age, self.weight)
-        if self.model.season == 0:
-            mature = self.weighted("mature", lambda: schedules.maturity(self.settings))
-            self.spawning_biomass = kernels.weigh(self.at_age, mature)
-            self.model.record.count(self)
+        mature = self.weighted("mature", lambda: schedules.maturity(self.settings))
+        self.spawning_biomass = kernels.weigh(self.at_age, mature)
+        self.model.record.count(self)
 
     def move(self) -> None:
+        if self.model.season > 0:
+            self.biomass = kernels.weigh(self.at_age, self.weight)
         self.migration.move(self, self.model.now, self.model.season)
 
     def die(self) -> None:
         """Lose what the fleets have killed, and then the season's natural deaths."""
         fleets, survival = self.model.fleets, self._survival()
-        rates = np.array([fleet.harvest_rate[self.species] for fleet in fleets])
-        vulnerability = self.fixed("vulnerability", lambda: np.array([f.vulnerability(self) for f in fleets]))
-        killed = kernels.die(self.numbers, self.rows, rates, vulnerability, survival)
-        for fleet, at_age in zip(fleets, killed, strict=True):
-            fleet.sort_catch(self, at_age)
-        self.model.record.deaths(self, killed, survival)
+        rates = [fleet.harvest_rate[self.species] for fleet in fleets]
+        vulnerability = self.fixed(
+            "vulnerability", lambda: self.world.schedule(np.array([fleet.vulnerability(self) for fleet in fleets]))
+        )
+        with self.model.record.deaths(self, survival):
+            if len(fleets) == 1:
+                kernels.die(self.numbers, self.rows, rates[0], vulnerability[0], survival, self.killed[0], self.at_age)
+            else:
+                kernels.die_to_many(
+                    self.numbers, self.rows, np.array(rates), vulnerability, survival, self.killed, self.at_age
+                )
 
     def recruit(self) -> None:
         """Add the year class spawned this year, at age 1."""
         recruits = self.world.year_classes[self.name][self.model.now]
         if curve := self.world.curves.get(self.name):
             recruits = recruits * curve.recruits(self.spawning_biomass)
-        settled = recruits * self._settling(self.biomass)
+        settled = recruits * self.migration.settling(self.biomass)
         self.model.record.add("recruits", self.number, kernels.sum_cells(settled))
         self.cohorts.insert(0, newborn := Cohort(self, self.model.year, 1, self.free_row))
         newborn.settle(settled)
         self._this_year.clear()
 
-    def _settling(self, biomass: np.ndarray) -> np.ndarray:
-        migration = self.migration
-        return normalised(migration.nursery * migration.attraction(biomass))
-
     def _survival(self) -> np.ndarray:
-        """(age, replicate), through this season."""
+        """The schedule of survival through this season."""
         season, settings = self.model.season, self.settings
 
         def usual() -> np.ndarray:
-            years = list(self.world.time.seasons.values())[season] / 12
-            return self.world.full(np.exp(-years * schedules.natural_mortality(settings)))
+            return np.exp(-list(self.world.time.seasons.values())[season] / 12 * schedules.natural_mortality(settings))
 
         survival = self.fixed(("survival", season), usual)
-        if not settings.mortality_cv:
-            return survival
-        noise = self.world.noise(f"mortality/{self.name}/{season}")[self.model.now]
-        return np.clip(1 - (1 - survival) * (1 + settings.mortality_cv * noise), 0, 1)
+        if settings.mortality_cv:
+            noise = self.world.noise(f"mortality/{self.name}/{season}")[self.model.now]
+            survival = np.clip(1 - (1 - survival) * (1 + settings.mortality_cv * noise), 0, 1)
+        return self.world.schedule(survival)

@@ -54,6 +54,11 @@ class World:
         values = np.atleast_1d(values)
         return np.array(np.broadcast_to(values, (*values.shape[:-1], self.size)), float, order="C")
 
+    @staticmethod
+    def schedule(values: np.ndarray) -> np.ndarray:
+        """(..., replicate or 1) in the kernels' form, which drops the last axis if all replicates are alike."""
+        return np.ascontiguousarray(values[..., 0] if values.shape[-1] == 1 else values, float)
+
     def noise(self, process: str, per_year: int = 1) -> np.ndarray:
         """Standard normal draws, (year, per_year, replicate)."""
         years = len(self.settings)

@@ -14,14 +14,14 @@ from spatial_redfish.scenario.printing import to_toml
 from spatial_redfish.simulation.record import SERIES, coordinates
 from spatial_redfish.studies import results, scoring
 from spatial_redfish.studies.checkpoints import Checkpoints
-from spatial_redfish.studies.pieces import KEPT, SAMPLE_SIZE, SAMPLED, SUMMED, Piece
+from spatial_redfish.studies.pieces import KEPT, MAPPED, SAMPLE_SIZE, SAMPLED, Piece
 from spatial_redfish.studies.plan import Plan
 
 Labels = dict[str, list[Any]]
-NAMES = {"annual_catch": "catch", **{name: f"mean_{name}" for name in SUMMED}}
+NAMES = {"annual_catch": "catch", **{name: f"mean_{name}" for name in MAPPED}}
 """Series that the file calls something else."""
 AXES = {
-    **{name: ("year", *SERIES[name].axes) for name in (*KEPT, *SAMPLED, *SUMMED)},
+    **{name: ("year", *SERIES[name].axes) for name in (*KEPT, *SAMPLED, *MAPPED)},
     **results.REFERENCE_AXES,
     "constraint": ("year",),
     "score": ("criterion",),
@@ -43,13 +43,13 @@ class Layout:
             "model": len(plan.models),
             "procedure": len(plan.procedure_names),
             "replicate": plan.replicates,
-            "sample": min(SAMPLE_SIZE, len(next(plan.pieces()).replicates), plan.replicates),
+            "sample": min(SAMPLE_SIZE, plan.replicates),
         }
 
     def dimensions(self, name: str) -> tuple[str, ...]:
         if name in results.REFERENCE_AXES:
             return ("model", "replicate", *AXES[name])
-        replicates = () if name in SUMMED else ("sample",) if name in SAMPLED else ("replicate",)
+        replicates = () if name in MAPPED else ("sample",) if name in SAMPLED else ("replicate",)
         return ("model", "procedure", *replicates, *AXES[name])
 
     @property
@@ -93,27 +93,24 @@ def _write_model(
     errors: Sequence[str],
 ) -> None:
     model = pieces[0].model
-    sums: dict[tuple[str, int], Any] = {}
     for piece in pieces:
         rows = slice(piece.replicates[0], piece.replicates[-1] + 1)
         with checkpoints.open(piece) as stored:
             for name in results.REFERENCE_AXES:
                 values = stored.get(f"points/{name}")
                 file[name][model, rows] = np.nan if values is None else layout.widen(name, model, values)
-            for name in ("score", *KEPT, *SUMMED, *(SAMPLED if rows.start == 0 else ())):
+            for name in ("score", *KEPT, *(SAMPLED + MAPPED if rows.start == 0 else ())):
                 history = stored.get(f"history/{name}")
                 for n, error in enumerate(errors):
                     values = (
                         np.full((1,), np.nan) if error else _whole(layout, name, model, history, stored[f"{n}/{name}"])
                     )
-                    if name in SUMMED:
-                        sums[name, n] = sums.get((name, n), 0.0) + values[0].astype(float)
+                    if name in MAPPED:
+                        file[NAMES[name]][model, n] = values[0]
                     elif name in SAMPLED:
                         file[name][model, n] = values[: layout.sizes["sample"]]
                     else:
                         file[NAMES.get(name, name)][model, n, rows] = values
-    for (name, n), total in sums.items():
-        file[NAMES[name]][model, n] = total / layout.plan.replicates
 
 
 def _whole(layout: Layout, name: str, model: int, history: np.ndarray | None, projection: np.ndarray) -> np.ndarray:
@@ -133,8 +130,8 @@ def _attributes(name: str, biomass_unit: str) -> Mapping[str, Any]:
     if name == "score":
         return {"units": "1", "long_name": "each replicate's score on each metric, in that metric's own unit"}
     attributes = results.describe(name, biomass_unit)
-    if name in SUMMED:
-        attributes["long_name"] += "; mean over replicates"
+    if name in MAPPED:
+        attributes["long_name"] += "; mean over the first map_replicates"
     return attributes
 
 
@@ -170,6 +167,7 @@ def _header(layout: Layout, errors: Sequence[Sequence[str]]) -> xr.Dataset:
         "failed": (("model", "procedure"), np.array([[bool(error) for error in row] for row in errors])),
         "core": ("model", [model.name in plan.core for model in plan.models]),
         "model_description": ("model", [model.description for model in plan.models]),
+        "map_replicates": ("model", [len(piece.replicates) for piece in plan.pieces() if piece.replicates[0] == 0]),
         "model_map": ("model", [model.geography.map or "" for model in plan.models]),
         "first_projection_year": ("model", [model.time.first_projection_year for model in plan.models]),
         "procedure_description": (

@@ -25,7 +25,7 @@ def split(world: World, replicates: Sequence[int]) -> list[Sequence[int]]:
     """Batches of nearly equal size. They do not depend on the number of workers."""
     largest = min(max(BATCH_BYTES // state_bytes(world), SMALLEST), LARGEST)
     count = -(-len(replicates) // largest)
-    size = -(-len(replicates) // count)
+    size = max(-(-len(replicates) // count), SMALLEST)
     return [replicates[start : start + size] for start in range(0, len(replicates), size)]
 
 

@@ -38,8 +38,8 @@ def condition_on_depletion(
 ) -> tuple[Conditioned, np.ndarray]:
     """A conditioned model for a one-cell scenario that lists its landings.
 
-    Draws whose stock is ever too small to yield them are left out. Also returns, by stock, the factor on the landings at which
-    the scenario's own parameters reach the target.
+    Draws whose stock is ever too small to yield them are left out. Also returns, by stock, the factor on the
+    landings at which the scenario's own parameters reach the target.
     """
     stocks, streams = list(targets), Streams(seed, np.arange(2 * draws + 1))
 

@@ -10,6 +10,7 @@ from spatial_redfish.errors import ProcedureError
 from spatial_redfish.management.decision import Rule
 from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.simulation.model import Model
+from spatial_redfish.simulation.record import Detail
 from spatial_redfish.simulation.world import World
 from spatial_redfish.studies import scoring
 
@@ -19,8 +20,8 @@ KEPT = ("ssb", "annual_catch", "harvest_rate", "catch_limit", "shortfall", "cons
 SAMPLED = ("total_biomass", "index", "large_index")
 SAMPLE_SIZE = 16
 """These are kept for the first few only."""
-SUMMED = ("biomass",)
-"""And these by cell, summed over replicates."""
+MAPPED = ("biomass",)
+"""And these by cell, as a mean over the first batch."""
 
 
 @dataclass(frozen=True)
@@ -43,11 +44,12 @@ def run_piece(piece: Piece) -> Arrays:
     `points/NAME` for the reference points.
     """
     world = World(piece.scenario, piece.seed, piece.replicates)
-    history = Model(world, lambda _: 0.0, detail="maps")
+    detail: Detail = "maps" if piece.replicates[0] == 0 else "annual"
+    history = Model(world, lambda _: 0.0, detail=detail)
     history.run_until(world.time.first_projection_year)
     arrays = _series(history, "history", slice(history.now))
     for n, rule in enumerate(piece.rules):
-        model = Model(world, _fresh(rule), detail="maps", after=history)
+        model = Model(world, _fresh(rule), detail=detail, after=history)
         try:
             model.run_until()
         except ProcedureError as error:
@@ -70,8 +72,9 @@ def _fresh(rule: Rule) -> Rule:
 
 
 def _series(model: Model, prefix: str, years: slice) -> Arrays:
-    found = {name: model.record[name][years] for name in (*KEPT, *SUMMED)}
+    found = {name: model.record[name][years] for name in KEPT}
     found["constraint"] = found["constraint"].max(axis=1)
-    if model.world.replicates[0] == 0:
+    if model.record.detail == "maps":
+        found |= {name: model.record[name][years] / model.world.size for name in MAPPED}
         found |= {name: model.record[name][years, ..., :SAMPLE_SIZE] for name in SAMPLED}
     return {f"{prefix}/{name}": values.astype(np.float32) for name, values in found.items()}
