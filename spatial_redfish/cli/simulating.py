@@ -23,6 +23,7 @@ def run(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Run one scenario under one procedure, by season and cell."""
+    from spatial_redfish.cli.outcomes import show_run
     from spatial_redfish.cli.terminal import progress_bar
     from spatial_redfish.studies import results
     from spatial_redfish.studies.single import simulate
@@ -38,7 +39,7 @@ def run(
             progress=progress,
         )
     results.save(dataset, out)
-    _show_run(dataset)
+    show_run(dataset)
     print(f"Simulated results: {out / results.FILE}")
 
 
@@ -59,6 +60,7 @@ def mse(
 
     An interrupted study resumes when the same command is given again.
     """
+    from spatial_redfish.cli.outcomes import show_study
     from spatial_redfish.cli.terminal import progress_bar
     from spatial_redfish.scenario.study import load_study
     from spatial_redfish.studies import inputs
@@ -89,7 +91,7 @@ def mse(
             progress=progress,
             then=write if report else None,
         )
-    _show_study(dataset)
+    show_study(dataset)
     for line in failures(dataset):
         print(f"Warning: {line}", file=sys.stderr)
     print(f"\nSimulated results: {out / ('report.html' if report else 'results.nc')}")
@@ -109,45 +111,3 @@ def _function_or_name(text: str) -> Any:
     from spatial_redfish.studies.inputs import import_function
 
     return import_function(text) if ".py:" in text else text
-
-
-def _show_run(run: "xr.Dataset") -> None:
-    from spatial_redfish.cli.terminal import show_table
-
-    future = run.sel(year=slice(run.attrs["first_projection_year"], None))
-    first, last = future["year"].values[[0, -1]]
-    ssb, catch = future["ssb"].median("replicate"), future["annual_catch"].mean(["replicate", "year"])
-    unit = run["ssb"].attrs["units"]
-    show_table(
-        f"{run.attrs['model']} under {run.attrs['procedure']}, {run.attrs['replicates']} replicates ({unit})",
-        ("Stock", f"Median SSB {first}", f"Median SSB {last}", "Mean catch a year"),
-        [
-            (str(name), *(f"{float(x):.1f}" for x in (ssb[0, n], ssb[-1, n], catch[n])))
-            for n, name in enumerate(run["stock"].values)
-        ],
-    )
-
-
-def _show_study(study: "xr.Dataset") -> None:
-    from spatial_redfish.cli.terminal import show_table
-    from spatial_redfish.studies.summary import Summary
-
-    summary = Summary(study)
-    for title, models in summary.groups():
-        rows = []
-        for each in summary.standings(models):
-            lowest = [each.lowest(name) for name in ("above_lrp_after_10", "above_usr_after_10", "below_u_msy")]
-            cells = [f"{each.mean_catch:.1f}", *(f"{x:.0%}" for x in (each.catch_variation, *lowest))]
-            rows.append((each.procedure, each.outcome, *(["-"] * len(cells) if each.failed else cells)))
-        columns = (
-            "Procedure",
-            "Objectives",
-            f"Catch, {summary.unit}",
-            "Variation",
-            "> LRP",
-            "> USR",
-            "< U_MSY",
-        )
-        show_table(title, columns, rows, text_columns=2)
-    print("Shares are of years, for the stock that does worst.\n")
-    print(*summary.verdict(), sep="\n")
