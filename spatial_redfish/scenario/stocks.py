@@ -91,7 +91,9 @@ class Recruitment(Settings):
     cv: Spread = 0.0
     """Pulses: coefficient of variation of projected recruits."""
     minimum_numbers: NonNegative = 0.0
-    """Pulses: a cell gets recruits only if it held this many fish after its last fishing, millions."""
+    """A stock that ends the year with fewer fish than this gets no recruits, millions."""
+    local_minimum_after: str | None = None
+    """A season. A cell that ends it below minimum_numbers loses its share of that year's recruits."""
     nursery: dict[str, Share] | None = None
     """Share of recruits by place. By default they settle where fish of age 1 end the year."""
 
@@ -102,6 +104,8 @@ class Recruitment(Settings):
                 raise Misplaced("steepness", "a stock-recruit curve needs it. Add one between 0.2 and 1.")
             if self.unfished_recruits is None and self.unfished_ssb is None:
                 raise Misplaced("unfished_recruits", "a stock-recruit curve needs it. Add it or unfished_ssb.")
+        if self.local_minimum_after is not None and not self.minimum_numbers:
+            raise Misplaced("local_minimum_after", "it needs minimum_numbers above 0. Add that, or remove this.")
         if self.nursery is not None:
             require_whole("nursery", self.nursery.values())
         return self
@@ -197,6 +201,8 @@ class Stock(Settings):
     """Mortality is multiplied by (asymptotic length / length) to this power."""
     mortality_cv: Share = 0.0
     """Coefficient of variation of the share that dies in a season."""
+    mortality_before_fishing: Share = 0.0
+    """Part of a season's mortality that precedes surveys and fishing; 0.5 is Pope's. MSY takes it as 0."""
     initial_numbers: NonNegative | None = None
     """Fish in the first year, millions. By default a stock-recruit stock starts unfished, others empty."""
     reference_years: Span | None = None

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from spatial_redfish.biology import schedules
+from spatial_redfish.errors import InputError, suggest
 from spatial_redfish.scenario import stocks
 from spatial_redfish.simulation import kernels
 from spatial_redfish.simulation.cohort import Cohort
@@ -40,6 +41,8 @@ class Stock:
         self.cohorts: list[Cohort] = []
         self.plus_group: Cohort | None = None
         self._this_year: dict[Hashable, Any] = {}
+        self._census_season = self._season_of_local_minimum()
+        self._occupied: np.ndarray | bool = True
 
     @property
     def settings(self) -> stocks.Stock:
@@ -114,10 +117,18 @@ class Stock:
         if self.model.season > 0:
             self.biomass = kernels.weigh(self.at_age, self.weight)
         self.migration.move(self, self.model.now, self.model.season)
+        if early := self.settings.mortality_before_fishing:
+            survival, unfished = self._survival() ** early, np.zeros(self.numbers.shape[1:])
+            with self.model.record.deaths(self, survival):
+                kernels.die(
+                    self.numbers, self.rows, unfished, np.zeros(self.oldest), survival, self.killed[0], self.at_age
+                )
 
     def die(self) -> None:
         """Lose what the fleets have killed, and then the season's natural deaths."""
         fleets, survival = self.model.fleets, self._survival()
+        if early := self.settings.mortality_before_fishing:
+            survival = survival ** (1 - early)
         rates = [fleet.harvest_rate[self.species] for fleet in fleets]
         vulnerability = self.fixed(
             "vulnerability", lambda: self.world.schedule(np.array([fleet.vulnerability(self) for fleet in fleets]))
@@ -129,6 +140,8 @@ class Stock:
                 kernels.die_to_many(
                     self.numbers, self.rows, np.array(rates), vulnerability, survival, self.killed, self.at_age
                 )
+        if self.model.season == self._census_season:
+            self._occupied = self.by_cell(np.ones(self.oldest)) >= self.settings.recruitment.minimum_numbers
 
     def recruit(self) -> None:
         """Add the year class spawned this year, at age 1."""
@@ -136,10 +149,19 @@ class Stock:
         if curve := self.world.curves.get(self.name):
             recruits = recruits * curve.recruits(self.spawning_biomass)
         settled = recruits * self.migration.settling(self.biomass)
+        if minimum := self.settings.recruitment.minimum_numbers:
+            settled = settled * self._occupied * (kernels.sum_cells(self.at_age) >= minimum)
         self.model.record.add("recruits", self.number, kernels.sum_cells(settled))
         self.cohorts.insert(0, newborn := Cohort(self, self.model.year, 1, self.free_row))
         newborn.settle(settled)
         self._this_year.clear()
+
+    def _season_of_local_minimum(self) -> int | None:
+        season, seasons = self.settings.recruitment.local_minimum_after, self.model.seasons
+        if season is not None and season not in seasons:
+            where = f"{self.world.scenario.file}: stocks.{self.name}.recruitment.local_minimum_after"
+            raise InputError(f"{where}: there is no season '{season}'. {suggest(season, seasons)}")
+        return None if season is None else seasons.index(season)
 
     def _survival(self) -> np.ndarray:
         """The schedule of survival through this season."""
