@@ -41,5 +41,9 @@ def show_study(study: xr.Dataset) -> None:
             "< U_MSY",
         )
         show_table(title, columns, rows, text_columns=2)
-    print("Shares are of years, for the stock that does worst.\n")
+    if summary.groups():
+        print("Shares are of years, for the stock that does worst.\n")
+    headings, abundances = summary.abundance_table()
+    if abundances:
+        show_table(f"Mean (and CV) over the last 30 years, in units of {summary.unit}", headings, abundances)
     print(*summary.verdict(), sep="\n")

@@ -28,6 +28,6 @@ def plot_trajectories(
                 ax.plot(years[part], median[part], color=colour, label=label, linewidth=1.5)
     if stock:
         for name, dashes in (("usr", "--"), ("lrp", ":")):
-            level = float(chosen[name].sel(stock=stock).mean())
-            ax.axhline(level, color="#555555", linestyle=dashes, linewidth=0.9, label=name.upper())
+            if np.isfinite(level := float(chosen[name].sel(stock=stock).values.mean())):
+                ax.axhline(level, color="#555555", linestyle=dashes, linewidth=0.9, label=name.upper())
     ax.set(xlabel="Year", ylabel=f"{'Spawning biomass' if stock else 'Catch'} ({study['ssb'].attrs['units']})")

@@ -1,4 +1,4 @@
-"""Performance metrics (McAllister et al. 2021, Tables 2 and F.1).
+"""Performance metrics (McAllister et al. 2021, Tables 2 and F.1; Fahrig and Atkinson 1990, Table 2).
 
 A metric scores each replicate; its value is the mean score, and its standard error that of the mean.
 """
@@ -15,6 +15,9 @@ HIGH_LIMIT = 40.0
 STABLE_CHANGE = SMALL_FISH_SHARE = 0.15
 LARGE_FISH_SHARE = 0.8
 FIRST_5, ALL, FROM_10_TO_20, AFTER_10 = slice(5), slice(None), slice(10, 20), slice(10, None)
+LAST_30 = slice(-30, None)
+EXTINCT_BELOW = 1e-4
+"""A stock is extinct if it ends the projection at this share of its first year, or less."""
 
 
 @dataclass(frozen=True)
@@ -204,6 +207,36 @@ MSE = (
     _limit_variation("10_40", AFTER_10),
 )
 
-METRICS = {"mse": MSE}
+ABUNDANCE = (
+    Metric(
+        "mean_abundance", "Mean abundance, last 30 years", "kt", lambda o: _mean(o.abundance, LAST_30), by_stock=True
+    ),
+    Metric(
+        "abundance_cv",
+        "Coefficient of variation of abundance, last 30 years",
+        "share",
+        lambda o: _cv(o.abundance, LAST_30),
+        by_stock=True,
+        better="lower",
+    ),
+    Metric(
+        "extinction",
+        "Extinct by the last year",
+        "probability",
+        lambda o: o.abundance[-1] <= EXTINCT_BELOW * o.abundance[0],
+        by_stock=True,
+        better="lower",
+    ),
+    Metric("mean_catch_last_30", "Mean catch, last 30 years", "kt", lambda o: _mean(o.catch, LAST_30)),
+    Metric(
+        "catch_cv",
+        "Coefficient of variation of the catch, last 30 years",
+        "share",
+        lambda o: _cv(o.catch, LAST_30),
+        better="lower",
+    ),
+)
+
+METRICS = {"mse": MSE, "abundance": ABUNDANCE}
 """By the name of a scenario's `scoring`."""
 BY_NAME = {metric.name: metric for metrics in METRICS.values() for metric in metrics}

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from spatial_redfish.management.metrics import BY_NAME
+from spatial_redfish.management.metrics import ABUNDANCE, BY_NAME
+from spatial_redfish.studies.scoring import ALL_STOCKS
 from spatial_redfish.studies.tables import metrics_table
 
 
@@ -48,10 +49,11 @@ class Summary:
 
     def groups(self) -> list[tuple[str, list[str]]]:
         """The titles and models of the score tables: a few models one by one, or many by their role."""
-        if len(self.models) <= 3:
-            return [(model, [model]) for model in self.models]
-        others = [model for model in self.models if model not in self.core]
-        roles = (("core", self.core), ("other", others))
+        scored = self.metrics.loc[self.metrics["metric"] == "mean_catch", "model"].unique().tolist()
+        if len(scored) <= 3:
+            return [(model, [model]) for model in scored]
+        core = [model for model in scored if model in self.core]
+        roles = (("core", core), ("other", [model for model in scored if model not in core]))
         return [
             (f"Over {len(models)} {role} models: mean catch, worst risk", models) for role, models in roles if models
         ]
@@ -72,11 +74,27 @@ class Summary:
             found.append(Standing(str(procedure), catch, variation, worst.to_dict(), misses, close))
         return found
 
+    def abundance_table(self) -> tuple[list[str], list[list[str]]]:
+        """The headings and rows of a table of the models that are scored on abundance; no rows if there is none."""
+        scored = self.metrics[self.metrics["metric"].isin([metric.name for metric in ABUNDANCE])]
+        stocks = scored.loc[scored["metric"] == "mean_abundance", "stock"].unique()
+        pairs = [(("mean_abundance", stock), ("abundance_cv", stock)) for stock in stocks]
+        pairs.append((("mean_catch_last_30", ALL_STOCKS), ("catch_cv", ALL_STOCKS)))
+        several = scored["procedure"].nunique() > 1
+        rows = []
+        for (model, procedure), group in scored.groupby(["model", "procedure"], sort=False):
+            value = group.set_index(["metric", "stock"])["value"].dropna().to_dict()
+            cells = [f"{value[mean]:.1f} ({value[cv]:.0%})" if mean in value else "-" for mean, cv in pairs]
+            risks = [risk for (metric, _), risk in value.items() if metric == "extinction"]
+            name = f"{model}, {procedure}" if several else str(model)
+            rows.append([name, *cells, f"{max(risks):.0%}" if risks else "-"])
+        return ["Model", *(self.labels[stock] for stock in stocks), "Catch", "Extinct"], rows
+
     def verdict(self) -> list[str]:
         """The main finding, and then those that support it."""
-        standings = self.standings(self.core)
         if not self.has_objectives:
-            return ["This study has no pass marks: it compares abundance and catch."]
+            return [*self._extremes(), "This study has no pass marks: it compares abundance and catch."]
+        standings = self.standings(self.core)
         scope = f"under {_listed(self.core)}" if len(self.core) <= 3 else f"under all {len(self.core)} core models"
         fishing = [each for each in standings if each.mean_catch > 0]
         safe = sorted((each for each in fishing if each.outcome == "passes"), key=lambda each: -each.mean_catch)
@@ -99,6 +117,19 @@ class Summary:
             )
         if broken := [each.procedure for each in standings if each.failed]:
             lines.append(f"Stopped with an error and not scored: {_listed(broken)}.")
+        return lines
+
+    def _extremes(self) -> list[str]:
+        """Where the catch, and each stock, is largest and smallest."""
+        means = self.metrics[self.metrics["metric"].isin(["mean_abundance", "mean_catch_last_30"])]
+        several, lines = means["procedure"].nunique() > 1, []
+        for stock, rows in means.dropna(subset="value").groupby("stock", sort=False):
+            if len(rows) > 1:
+                low, high = (
+                    f"{row.value:.0f} ({row.model}{f', {row.procedure}' * several})"
+                    for row in rows.sort_values("value", kind="stable").iloc[[0, -1]].itertuples()
+                )
+                lines.append(f"{self.labels.get(str(stock), 'The catch')} ranges from {low} to {high}.")
         return lines
 
     def _why(self, standing: Standing) -> str:
