@@ -67,14 +67,25 @@ def read(path: Path) -> Document:
     return Document(path.stem, str(path), parse(text, str(path)), path.parent)
 
 
-@cache
 def built_in(kind: Kind) -> dict[str, Document]:
     """The packaged documents by name: a file holds one, or several under `[named.NAME]`."""
-    found = {}
+    return _packaged(kind)["named"]
+
+
+def built_in_parts(kind: Kind) -> dict[str, Document]:
+    """Those under `[part.NAME]`, which can be extended but are not complete, and so are not listed."""
+    return _packaged(kind)["part"]
+
+
+@cache
+def _packaged(kind: Kind) -> dict[str, dict[str, Document]]:
+    found: dict[str, dict[str, Document]] = {"named": {}, "part": {}}
     for path in sorted((BUILT_IN / kind).glob("*.toml")):
         table = read(path).table
-        for name, settings in table.get("named", {path.stem: table}).items():
-            found[name] = Document(name, f"built-in {kind} {name}", settings, path.parent)
+        sections = table if table.keys() & found.keys() else {"named": {path.stem: table}}
+        for section, known in found.items():
+            for name, settings in sections.get(section, {}).items():
+                known[name] = Document(name, f"built-in {kind} {name}", settings, path.parent)
     return found
 
 
@@ -89,6 +100,8 @@ def find(
     known = {**built_in(kind), **{key: value for key, value in local.items() if value is not asker}}
     if isinstance(name, str) and name in known:
         return known[name]
+    if isinstance(name, str) and name in built_in_parts(kind):
+        return built_in_parts(kind)[name]
     if os.path.isfile(folder / text):  # noqa: PTH113 - Path.is_file raises on very long names
         return read(folder / text)
     if kind == "scenario" and "+" in text:
