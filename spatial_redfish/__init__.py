@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from spatial_redfish.management.decision import Decision as Decision
     from spatial_redfish.management.observations import Observations as Observations
     from spatial_redfish.scenario.loading import load_scenario as load_scenario
+    from spatial_redfish.studies.advice import advise as advise
     from spatial_redfish.studies.mse import evaluate as evaluate
     from spatial_redfish.studies.results import open_results as open_results
     from spatial_redfish.studies.single import build_model as build_model
@@ -24,6 +25,7 @@ _HOMES = {
     "Decision": "management.decision",
     "InputError": "errors",
     "Observations": "management.observations",
+    "advise": "studies.advice",
     "build_model": "studies.single",
     "evaluate": "studies.mse",
     "load_scenario": "scenario.loading",

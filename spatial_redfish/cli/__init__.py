@@ -5,7 +5,7 @@ import sys
 import typer
 
 from spatial_redfish import __version__
-from spatial_redfish.cli import catalogue, simulating
+from spatial_redfish.cli import advising, catalogue, simulating
 from spatial_redfish.errors import InputError
 
 app = typer.Typer(
@@ -21,6 +21,7 @@ app.command()(simulating.run)
 app.command()(simulating.mse)
 app.command()(simulating.report)
 app.command()(catalogue.reference_points)
+app.command()(advising.advise)
 
 
 def _show_version(asked: bool) -> None:

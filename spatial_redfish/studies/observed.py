@@ -1,0 +1,102 @@
+"""A user's index file as the record that a procedure sees."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from spatial_redfish.errors import InputError
+from spatial_redfish.management.observations import Observations
+from spatial_redfish.scenario.procedures import Procedure
+from spatial_redfish.tables.series import Series
+from spatial_redfish.tables.survey_indices import REDFISH, Key
+
+FIRST_PROJECTION_YEAR = 2018
+"""That of the published models: what a procedure means if it states no start or no reference years."""
+
+
+class _WithoutLimits(Observations):
+    """Only the procedure knows whether it needs last year's limit, so the refusal waits until it asks."""
+
+    @property
+    def catch_limit(self) -> np.ndarray:
+        raise InputError(
+            f"it limits the change from {self.year - 1}'s limit. Give that, in kt, with --last-limit (last_limit=)."
+        )
+
+
+def observe(
+    file: str, found: Mapping[Key, Series], settings: Procedure, year: int, last_limit: float | None, notes: list[str]
+) -> Observations:
+    """A batch of one replicate, with the indices before `year`."""
+    surveys = settings.surveys
+    named = dict.fromkeys(key.species for key in found)
+    species = [name for name in REDFISH if name in named] or list(named)
+    used = {(survey, name): _choose(file, found, settings, survey, name) for survey in surveys for name in species}
+    _check_units(file, list(used.values()), settings)
+    first_year = min(year - 1, *(int(series.years[0]) for series in used.values()))
+    index = np.full((year - first_year, len(surveys), len(species), 1), np.nan)
+    for (survey, name), series in used.items():
+        past = series.years < year
+        index[series.years[past] - first_year, surveys.index(survey), species.index(name), 0] = series.values[past]
+        _check_zeros(file, series, settings, year, notes)
+    for survey, missing in zip(surveys, np.isnan(index[..., 0]).swapaxes(0, 1), strict=True):
+        if len(partial := first_year + np.flatnonzero(missing.any(axis=1) & ~missing.all(axis=1))):
+            notes.append(f"Years in which {survey} lacks a species count as missed: {', '.join(map(str, partial))}.")
+    taken = {series.name for series in used.values()}
+    if unused := [f"'{each.name}'" for key, each in found.items() if each.name not in taken and key.sizes != "mature"]:
+        notes.append(f"The procedure does not use {', '.join(unused)}.")
+    if any(series.years[-1] >= year for series in used.values()):
+        notes.append(f"Indices from {year} on were not used.")
+    if set(species) != set(REDFISH) and settings.rule == "index":
+        notes.append(f"The limit is for {', '.join(species)} only. The published rule sums {' and '.join(REDFISH)}.")
+    limits = np.full((len(index), 1), np.nan)
+    if last_limit is not None:
+        limits[-1] = last_limit
+    record = _WithoutLimits if last_limit is None else Observations
+    return record(
+        year=year,
+        first_year=first_year,
+        first_projection_year=FIRST_PROJECTION_YEAR,
+        species=species,
+        surveys=surveys,
+        series={"index": index, "large_index": index, "catch_limit": limits},
+        memory={},
+    )
+
+
+def reference_span(settings: Procedure) -> list[int]:
+    return settings.reference_years or [0, FIRST_PROJECTION_YEAR - 1]
+
+
+def _choose(file: str, found: Mapping[Key, Series], settings: Procedure, survey: str, species: str) -> Series:
+    for sizes in ("large", "") if settings.large_fish else ("",):
+        if (key := Key(survey, species, sizes)) in found:
+            return found[key]
+    raise InputError(
+        f"{file}: the procedure needs the {survey} index of {'large' if settings.large_fish else 'all sizes of'} "
+        f"{species}. Add a column '{survey}_{species}', or rows with {survey} in a column 'survey'."
+    )
+
+
+def _check_units(file: str, used: list[Series], settings: Procedure) -> None:
+    """A ratio needs no unit, but a share of the index does, and so does a sum of unlike indices."""
+    summed = len(settings.surveys) > 1 and any(series.in_kt for series in used)
+    for series in used:
+        if not series.in_kt and (summed or settings.rule == "harvest-rate"):
+            raise InputError(f"{file}: the procedure needs the unit of '{series.name}'. End its heading in _t or _kt.")
+
+
+def _check_zeros(file: str, series: Series, settings: Procedure, year: int, notes: list[str]) -> None:
+    """A zero among the reference years would inflate J, and the limit with it."""
+    if settings.rule != "index":
+        return
+    first, last = reference_span(settings)
+    zero = (series.values == 0) & (series.years < year)
+    for row, when in zip(series.rows[zero], series.years[zero], strict=True):
+        if first <= when <= last:
+            raise InputError(
+                f"{file}: row {row}: '{series.name}' is zero in {when}, a reference year, and a geometric mean cannot "
+                "take a zero. Write NA if there was no survey, or else a small positive value."
+            )
+        if when >= year - settings.recent_years:
+            notes.append(f"'{series.name}' is zero in {when} (row {row}). If there was no survey, write NA instead.")
