@@ -15,6 +15,21 @@ from spatial_redfish.studies.history import Target, condition_on_depletion
 # S. mentella and S. fasciatus (McAllister et al. 2021, Tables 5 to 8).
 DEPLETION = {
     "om1": (400.49 / 1508.9, 171.5 / 1115.5),
+    "ricker": (400.49 / 1508.9, 171.5 / 1115.5),
+    "om2": (0.265, 0.158),  # S. mentella's is assumed
+    "om8": (0.307, 0.143),
+    "om10": (0.272, 0.150),
+    "om11": (0.260, 0.152),
+    "om13a": (0.265, 0.155),
+    "om13b": (0.266, 0.152),
+    "om14a": (0.312, 0.176),
+    "om14b": (0.247, 0.144),
+    "om15": (0.244, 0.140),
+    "om16": (0.280, 0.116),
+    "om17": (0.296, 0.218),
+    "om18": (0.223, 0.126),
+    "om19": (0.253, 0.144),
+    "om20": (0.284, 0.169),
 }
 COMPENSATION_CV = (0.790 / 3.082, 2.084 / 6.522)  # published: Tables 5 and 6
 SSB_CV = 20.1 / 171.5  # published for S. fasciatus in Table 6; assumed for S. mentella
@@ -33,6 +48,8 @@ def main(data: Path, names: list[str]) -> None:
         model.save(FOLDER / f"{name}.nc")
         print(
             f"{name}: landings x {scale.round(3)}, peak harvest rate {model.harvest_rate[0].max(axis=1).round(2)}, "
+            f"mean compensation {model.compensation_factor.mean(axis=0).round(2)}, "
+            f"years at the ceiling {(model.harvest_rate[0] > 0.949).sum(axis=1)}, "
             f"stock size {model.size_factor.mean(axis=0).round(2)} +- {model.size_factor.std(axis=0).round(2)}"
         )
 

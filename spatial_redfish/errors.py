@@ -1,7 +1,9 @@
 """The errors that users are meant to read."""
 
 import difflib
+import importlib
 from collections.abc import Iterable
+from typing import Any
 
 
 class InputError(ValueError):
@@ -20,3 +22,13 @@ def suggest(name: str, known: Iterable[str]) -> str:
     if not choices:
         return "None is defined."
     return f"Choose from {', '.join(choices[:12])}{', ...' if len(choices) > 12 else '.'}"
+
+
+def require_extra(module: str, extra: str, purpose: str) -> Any:
+    """An optional library, or an error that says how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise InputError(
+            f'{purpose} needs the package {module}. In the spatial-redfish clone, run: pip install ".[{extra}]"'
+        ) from None

@@ -103,7 +103,9 @@ def simulate(stocks, procedure, past_rates, strengths, survey_noise, split_chanc
         ssb, catch = [], []
         for name, stock in stocks.items():
             q, tau, vulnerable = stock.p["q"], stock.p["tau"], stock.vulnerable_biomass(year)
-            indices[name][year] = q * stock.large_biomass() * math.exp(tau * survey_noise[name][t] - tau**2 / 2)
+            indices[name][year] = (
+                q * stock.large_biomass() * math.exp(tau * survey_noise[name][t] - (year > 2017) * tau**2 / 2)
+            )
             if year < 2018:
                 rate = past_rates[name][t]
             else:

@@ -38,7 +38,9 @@ def maturity(stock: Stock) -> np.ndarray:
 
 
 def retention(fleet: Fleet, species: str, oldest: int) -> np.ndarray:
-    return ogive(fleet.retention.get(species), oldest)
+    """A dome says that old fish escape the gear, not that they are thrown back."""
+    curve = fleet.retention.get(species)
+    return ogive(curve and curve.model_copy(update={"falling_age50": None}), oldest)
 
 
 def vulnerability(fleet: Fleet, species: str, oldest: int) -> np.ndarray:

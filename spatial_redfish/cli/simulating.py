@@ -53,6 +53,9 @@ def mse(
     replicates: Annotated[int | None, typer.Option(help="Simulated futures for each pair.")] = None,
     seed: Annotated[int | None, typer.Option(help="The same seed gives the same futures.")] = None,
     workers: Annotated[int | None, typer.Option(help="Worker processes; one for each core by default.")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on the workers of this Dask scheduler instead.")
+    ] = None,
     report: Annotated[bool, typer.Option(help="Write report.html.")] = True,
     overwrite: options.Overwrite = False,
 ) -> None:
@@ -87,6 +90,7 @@ def mse(
             plan,
             out,
             workers=cores() if workers is None else workers,
+            scheduler=scheduler,
             overwrite=overwrite,
             progress=progress,
             then=write if report else None,

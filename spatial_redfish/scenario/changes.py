@@ -27,7 +27,11 @@ def by_year(scenario: Scenario) -> list[Scenario]:
     periods: dict[tuple[str, ...], Scenario] = {(): scenario}
     years = []
     for year in scenario.time.years:
-        active = tuple(name for name, change in scenario.changes.items() if within(year, change.years))
+        active = tuple(
+            name
+            for name, change in scenario.changes.items()
+            if within(year, change.years) or (change.again and within(year, change.again))
+        )
         if active not in periods:
             periods[active] = _changed(scenario, active)
         years.append(periods[active])

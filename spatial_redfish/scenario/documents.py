@@ -104,7 +104,7 @@ def find(
         return built_in_parts(kind)[name]
     if os.path.isfile(folder / text):  # noqa: PTH113 - Path.is_file raises on very long names
         return read(folder / text)
-    if kind == "scenario" and "+" in text:
+    if kind != "study" and "+" in text:
         parts = text.split("+")
         label = "+".join(Path(part).stem for part in parts)
         return Document(label, text, {"extends": parts}, folder)

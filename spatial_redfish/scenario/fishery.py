@@ -40,8 +40,8 @@ class Fleet(Settings):
     """Fish become vulnerable this many years before they are kept."""
     discarding: Literal["ratio", "retention"] = "ratio"
     """Whether kill_ratio or the retention curve sets how much of the kill is landed."""
-    kill_ratio: Annotated[float, Field(ge=1, le=100)] = 1.0
-    """Biomass killed for each unit landed."""
+    kill_ratio: Annotated[float, Field(ge=0.1, le=100)] = 1.0
+    """Biomass killed for each unit landed. Below 1, the landings are overstated."""
     imposed_split: dict[str, Interval] | None = None
     """By species, the range of its share of the catch; one left out takes the rest. By default it emerges."""
 
@@ -95,6 +95,8 @@ class Survey(Settings):
     """Years between surveys."""
     missed_years: list[int] = Field(default_factory=list)
     """Years in which it was due and did not run."""
+    past_median_unbiased: bool = False
+    """Give the history's errors a median of 1, like residuals from a fit. Otherwise their mean is 1."""
     perfect: bool = False
     """Report the true biomass, for perfect-information references."""
     species: dict[str, SurveyedSpecies] = Field(default_factory=dict)

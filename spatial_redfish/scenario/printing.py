@@ -26,9 +26,9 @@ def template(name: str) -> str:
             for key, document in defined.items():
                 lines += ["", f"[{section}.{_key(key)}]"]
                 lines += [f"{_key(k)} = {_value(v)}" for k, v in document.table.items()]
-    elif name in documents.built_in("procedure"):
+    elif name.partition("+")[0] in documents.built_in("procedure"):
         lines = header + list(_table(resolve_procedure(documents.find("procedure", name)), (), {}))
-    elif name in documents.built_in("scenario") or "+" in name or name.endswith(".toml"):
+    elif name in documents.built_in("scenario") or "+" in name or name.lower().endswith(".toml"):
         scenario = load_scenario(name)
         header += ["# Values that you leave alone keep the marks (published, fitted, assumed) of:"]
         header += [f"copied_from = {_value(name)}"]

@@ -100,6 +100,8 @@ class Change(Settings):
 
     years: Span
     """The first and last year."""
+    again: Span | None = None
+    """A second period."""
     set: dict[str, Any] = Field(default_factory=dict)
     """New values."""
     multiply: dict[str, Positive] = Field(default_factory=dict)

@@ -105,8 +105,18 @@ class Fleet(Agent):
         return self._sort(lambda stock: stock.killed[self.number], thresholds)
 
     def sizes_on_offer(self, thresholds: tuple[float, ...]) -> np.ndarray:
-        """The same for the fish that even fishing would land."""
-        return self._sort(lambda stock: stock.at_age * self.vulnerability(stock), thresholds)
+        """Numbers in the same proportions, for what it would land if it fished evenly over the cells."""
+        by_species = {each.species: each.amount for each in self.quotas if each.species}
+        stocks = self.model.stocks.values()
+
+        def killed(stock: Stock) -> np.ndarray:
+            at_age = stock.at_age * self.vulnerability(stock)
+            if self.model.in_history or not by_species:
+                return at_age
+            alike = (kernels.weigh(s.at_age, self._vulnerable_weight(s)) for s in stocks if s.species == stock.species)
+            return at_age * (by_species[stock.species] + 1e-12) / (sum(alike) + 1e-12)
+
+        return self._sort(killed, thresholds)
 
     def _appeal(self, density: np.ndarray) -> np.ndarray:
         """How much it wants to fish each cell, (cell, replicate)."""

@@ -85,6 +85,11 @@ class Model(mesa.Model):
         while self.running and (year is None or self.year < year):
             self.step()
 
+    def discard(self) -> None:
+        """Free its arrays now. Models and agents refer to each other, so they would wait for the collector."""
+        for part in (*self.stocks.values(), *self.agents, self.record):
+            vars(part).clear()
+
     @property
     def cells(self) -> dict[str, "Cell"]:
         return {name: Cell(self, n, name) for n, name in enumerate(self.world.cells.names)}

@@ -61,7 +61,8 @@ class Survey(Agent):
                 ("index", gear.catchability * all_sizes, gear.error_sd),
                 ("large_index", large_q * large, large_sd),
             ):
-                self.model.record.set(name, (self.number, n), imposed * expected * np.exp(sd * noise - sd**2 / 2))
+                bias = 0 if self.model.in_history and self.settings.past_median_unbiased else sd**2 / 2
+                self.model.record.set(name, (self.number, n), imposed * expected * np.exp(sd * noise - bias))
 
     def gear(self, species: str) -> fishery.SurveyedSpecies:
         gear = self.settings.species.get(species, PERFECT)

@@ -49,6 +49,10 @@ class World:
         except KeyError:
             return self._memo.setdefault(key, build())
 
+    def discard(self) -> None:
+        """Free its arrays now, as `Model.discard` does."""
+        vars(self).clear()
+
     def full(self, values: np.ndarray | float) -> np.ndarray:
         """Values whose last axis is 1 or the replicates, written out for every replicate."""
         values = np.atleast_1d(values)

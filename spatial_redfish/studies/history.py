@@ -38,10 +38,11 @@ def condition_on_depletion(
 ) -> tuple[Conditioned, np.ndarray]:
     """A conditioned model for a one-cell scenario that lists its landings.
 
-    Draws whose stock is ever too small to yield them are left out. Also returns, by stock, the factor on the
-    landings at which the scenario's own parameters reach the target.
+    A draw is left out if it cannot yield them in over twice as many years as the central one, which is usually
+    none. Also returns, by stock, the factor on the landings
+    at which the scenario's own parameters reach the target.
     """
-    stocks, streams = list(targets), Streams(seed, np.arange(2 * draws + 1))
+    stocks, streams = list(targets), Streams(seed, np.arange(3 * draws + 1))
 
     def factors(what: str) -> np.ndarray:
         """Lognormal with mean 1, (draw, stock); the central draw is 1."""
@@ -73,7 +74,7 @@ def condition_on_depletion(
                 f"{scenario.file}: {stocks[n]} cannot reach a depletion of {wanted[draw, n]:.3g}. "
                 f"These landings allow {reach[0][draw, n]:.3g} to {reach[1][draw, n]:.3g}."
             )
-        for _ in range(32):
+        for _ in range(26):
             size = np.sqrt(low * high)
             too_low = replay(size)[0] * (1 if relative else size) < wanted
             low, high = np.where(too_low, size, low), np.where(too_low, high, size)
@@ -84,8 +85,9 @@ def condition_on_depletion(
     method = f"{draws} draws of compensation, landings and current biomass; stock size solved for each. {targets}"
     rates = replay(size)[1]
     ceiling = min(fleet.max_harvest_rate for fleet in scenario.fleets.values())
-    kept = np.flatnonzero(rates.max(axis=(1, 2)) < 0.999 * ceiling)[: draws + 1]
-    if len(kept) <= draws or kept[0]:
+    short_years = (rates > 0.999 * ceiling).sum(axis=2)
+    kept = np.flatnonzero((short_years <= 2 * short_years[0]).all(axis=1))[: draws + 1]
+    if len(kept) <= draws:
         raise InputError(f"{scenario.file}: too few draws can yield the landings. Aim at a higher depletion.")
     size = size / central * landings
     return Conditioned(

@@ -18,7 +18,7 @@ from spatial_redfish.studies.checkpoints import Checkpoints
 from spatial_redfish.studies.pieces import Arrays, Piece
 from spatial_redfish.studies.plan import Plan
 from spatial_redfish.studies.single import Progress
-from spatial_redfish.studies.workers import run_pieces
+from spatial_redfish.studies.workers import runner
 
 
 def evaluate(
@@ -29,6 +29,7 @@ def evaluate(
     seed: int = 1,
     core: Sequence[str] | None = None,
     workers: int = 1,
+    scheduler: str | None = None,
     out: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
     progress: Progress | None = None,
@@ -42,6 +43,7 @@ def evaluate(
         seed: the same seed gives the same futures.
         core: the models under which a procedure must meet the objectives; all by default.
         workers: processes to use. Results do not depend on it.
+        scheduler: the address of a Dask scheduler, whose workers are used instead.
         out: a folder for `results.nc` and the tables. A study that is given one can resume.
         overwrite: replace the results or the unfinished study in `out`.
         progress: called with the trajectories done and the total.
@@ -49,7 +51,7 @@ def evaluate(
     scenarios = [load_scenario(model, name=name) for name, model in _with_names(models)]
     rules = [inputs.load_procedure(procedure, name) for name, procedure in _with_names(procedures)]
     plan = Plan(scenarios, rules, core or [model.name for model in scenarios], replicates, seed)
-    options: dict[str, Any] = {"workers": workers, "progress": progress}
+    options: dict[str, Any] = {"workers": workers, "scheduler": scheduler, "progress": progress}
     if out is not None:
         study = run_plan(plan, Path(out), overwrite=overwrite, **options)
     else:
@@ -66,6 +68,7 @@ def run_plan(
     out: Path,
     *,
     workers: int = 1,
+    scheduler: str | None = None,
     overwrite: bool = False,
     progress: Progress | None = None,
     then: Callable[[xr.Dataset], None] | None = None,
@@ -74,20 +77,21 @@ def run_plan(
     inputs.whole_number("workers", workers, 1)
     layout = Layout(plan)
     batches.require_disk(1.5 * layout.nbytes, out)
-    checkpoints = Checkpoints(out, plan.fingerprint(), overwrite)
-    remaining = [piece for piece in plan.pieces() if not checkpoints.has(piece)]
-    total = len(plan.models) * len(plan.procedure_names) * plan.replicates
-    done = total - sum(len(piece.replicates) * len(piece.rules) for piece in remaining)
-    report = progress or (lambda _done, _total: None)
+    with runner(workers, scheduler) as run:
+        checkpoints = Checkpoints(out, plan.fingerprint(), overwrite)
+        remaining = [piece for piece in plan.pieces() if not checkpoints.has(piece)]
+        total = len(plan.models) * len(plan.procedure_names) * plan.replicates
+        done = total - sum(len(piece.replicates) * len(piece.rules) for piece in remaining)
+        report = progress or (lambda _done, _total: None)
 
-    def finished(piece: Piece, arrays: Arrays) -> None:
-        nonlocal done
-        checkpoints.save(piece, arrays)
-        done += len(piece.replicates) * len(piece.rules)
+        def finished(piece: Piece, arrays: Arrays) -> None:
+            nonlocal done
+            checkpoints.save(piece, arrays)
+            done += len(piece.replicates) * len(piece.rules)
+            report(done, total)
+
         report(done, total)
-
-    report(done, total)
-    run_pieces(remaining, finished, workers)
+        run(remaining, finished)
     with files.atomic(out / results.FILE) as scratch:
         assemble(layout, checkpoints, scratch)
     results.remove_derived(out)

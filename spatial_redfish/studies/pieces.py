@@ -54,12 +54,15 @@ def run_piece(piece: Piece) -> Arrays:
             model.run_until()
         except ProcedureError as error:
             arrays[f"{n}/error"] = np.array(str(error))
-            continue
-        points = scoring.references(model)
-        arrays |= _series(model, str(n), slice(history.now, None))
-        arrays[f"{n}/score"] = scoring.scores(model, points)
-        if "points/lrp" not in arrays:
-            arrays |= {f"points/{name}": values.astype(np.float32) for name, values in points.items()}
+        else:
+            points = scoring.references(model)
+            arrays |= _series(model, str(n), slice(history.now, None))
+            arrays[f"{n}/score"] = scoring.scores(model, points)
+            if "points/lrp" not in arrays:
+                arrays |= {f"points/{name}": values.astype(np.float32) for name, values in points.items()}
+        model.discard()
+    history.discard()
+    world.discard()
     return arrays
 
 

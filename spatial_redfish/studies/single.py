@@ -52,6 +52,7 @@ def simulate(
         model.run_until()
         for name, values in (model.record.arrays | scoring.references(model)).items():
             arrays[name][done : done + len(batch)] = np.moveaxis(values, -1, 0)
+        model.discard()
         done += len(batch)
         if progress:
             progress(done, len(numbers))
