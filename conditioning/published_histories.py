@@ -32,8 +32,9 @@ DEPLETION = {
     "om20": (0.284, 0.169),
 }
 COMPENSATION_CV = (0.790 / 3.082, 2.084 / 6.522)  # published: Tables 5 and 6
-SSB_CV = 20.1 / 171.5  # published for S. fasciatus in Table 6; assumed for S. mentella
-LANDINGS_CV = 0.1  # assumed, since the split by species is reconstructed
+LANDINGS_CV = 0.034 / 0.533  # assumed: the scale of the stock is as uncertain as catchability is in Table 6
+# Published for S. fasciatus in Table 6, less the part that the scale explains; assumed for S. mentella.
+SSB_CV = ((20.1 / 171.5) ** 2 - LANDINGS_CV**2) ** 0.5
 
 
 def main(data: Path, names: list[str]) -> None:

@@ -46,8 +46,8 @@ def test_metrics_are_what_the_series_show(study):
     catch, limit = future.catch.sum("stock"), future.catch_limit
     steps = abs(limit.diff("year"))
     expected = {
-        ("above_lrp_at_10", "mentella"): own.ssb.sel(year=2028) > 0.4 * reference,
-        ("above_usr_at_10", "mentella"): own.ssb.sel(year=2028) > 0.8 * reference,
+        ("reaches_lrp_by_10", "mentella"): future.ssb.sel(year=slice(2028)).max("year") > 0.4 * reference,
+        ("reaches_usr_by_10", "fasciatus"): future.ssb.sel(year=slice(2028)).max("year") > own.usr,
         ("above_lrp_after_10", "mentella"): (later.ssb > 0.4 * reference).mean("year"),
         ("above_usr_after_10", "mentella"): (later.ssb > 0.8 * reference).mean("year"),
         ("below_u_msy", "fasciatus"): (future.harvest_rate < future.u_msy).mean("year"),

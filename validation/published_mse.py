@@ -29,18 +29,22 @@ def numbered(names: object) -> str:
 
 
 def biomass_objectives(scores: pd.DataFrame, core: list[str]) -> Iterator[Finding]:
-    biomass = scores[scores.metric.str.match("above_(lrp|usr)") & scores.procedure.isin(CAPPED + UNCAPPED)]
-    for label, rows in (("core", biomass[biomass.model.isin(core)]), ("other", biomass[~biomass.model.isin(core)])):
-        missed = rows[~rows.passed]
-        ours = "All pass"
-        if len(missed):
-            worst = missed.loc[missed.value.idxmin()]
-            ours = (
-                f"{missed.procedure.nunique()} of {rows.procedure.nunique()} miss one, under OMs "
-                f"{numbered(missed.model)}; the worst is {worst.value:.0%} (`{worst.metric}`, *S. {worst.stock}*, "
-                f"{worst.procedure} under {worst.model})"
-            )
-        yield f"Every procedure meets the biomass objectives under the {label} models", ours, missed.empty
+    scores = scores[scores.procedure.isin(CAPPED + UNCAPPED)]
+    for role, among in (("core", scores.model.isin(core)), ("other", ~scores.model.isin(core))):
+        for stock in ("mentella", "fasciatus"):
+            for point in ("lrp", "usr"):
+                rows = scores[among & (scores.stock == stock) & scores.metric.str.contains(point)]
+                passed = rows.groupby(["model", "procedure"]).passed.all()
+                ours = f"{passed.sum()} of {len(passed)} pairs pass; the lowest value is {rows.value.min():.0%}"
+                yield f"All meet the {point.upper()} objectives for *S. {stock}* ({role} models)", ours, passed.all()
+
+
+def without_fishing(replicates: int) -> Iterator[Finding]:
+    """If no catch at all cannot meet an objective, the procedures are not why it is missed."""
+    scores = sr.metrics_table(sr.evaluate(["om3", "om8"], "no-fishing", replicates=replicates))
+    for row in scores.query("stock == 'fasciatus' and metric == 'above_usr_after_10'").itertuples():
+        claim = f"So no fishing at all must keep *S. fasciatus* in the healthy zone under OM {row.model[2:]}"
+        yield claim, f"In {row.value:.0%} of later years", row.passed
 
 
 def harvest_rates(scores: pd.DataFrame, core: list[str]) -> Iterator[Finding]:
@@ -52,6 +56,10 @@ def harvest_rates(scores: pd.DataFrame, core: list[str]) -> Iterator[Finding]:
     om10, om14a = failing("om10"), failing("om14a")
     yield "MPs 20, 25–27 and 45 fail on U_MSY under OM 10", f"Failing: {numbered(om10)}", om10 >= FAIL_UNDER_OM10
     yield "No other procedure fails there", f"Others: {numbered(om10 - FAIL_UNDER_OM10)}", om10 <= FAIL_UNDER_OM10
+    values = rates[(rates.model == "om10") & (rates.stock == "fasciatus")].set_index("procedure").value
+    five, rest = values[list(FAIL_UNDER_OM10)], values.drop(list(FAIL_UNDER_OM10))
+    ours = f"{five.min():.0%}–{five.max():.0%} of years below U_MSY; the others {rest.min():.0%}–{rest.max():.0%}"
+    yield "Those five do worst there", ours, five.max() <= rest.min()
     others = [model for model in core if model != "om10"]
     ours = "; ".join(f"{model}: {numbered(failing(model))}" for model in others if failing(model)) or "None fails"
     yield "None fails on U_MSY under another core model", ours, not failing(*others)
@@ -59,7 +67,7 @@ def harvest_rates(scores: pd.DataFrame, core: list[str]) -> Iterator[Finding]:
     yield "Those five, and MPs 14 and 19, fail under OM 14a", f"Failing: {numbered(om14a)}", om14a >= expected
 
 
-def capped_and_uncapped(scores: pd.DataFrame) -> Iterator[Finding]:
+def capped_and_uncapped(study: xr.Dataset, scores: pd.DataFrame) -> Iterator[Finding]:
     base = scores[(scores.model == "om1") & (scores.stock == "all")].pivot(
         index="procedure", columns="metric", values="value"
     )
@@ -86,8 +94,12 @@ def capped_and_uncapped(scores: pd.DataFrame) -> Iterator[Finding]:
         "2018, 2020, 2022: " + ", ".join(f"{x:.1f}" for x in shift),
         shift.max() < 1.05 * shift.min(),
     )
-    early, late = base.loc[UNCAPPED, ["mean_catch_10_20", "mean_catch_10_40"]].mean()
-    yield "Uncapped catch is lower over years 10–40 than 10–20", f"{late:.1f} against {early:.1f} kt", late < early
+    own = study.score.sel(model="om1", procedure=UNCAPPED).set_xindex("metric")
+    early, late = (own.sel(metric=name) for name in ("mean_catch_10_20", "mean_catch_10_40"))
+    for kind in ("median", "mean"):
+        first, second = (float(getattr(each, kind)()) for each in (late, early))
+        claim = f"Uncapped catch is lower over years 10–40 than 10–20 ({kind}s)"
+        yield claim, f"{first:.1f} against {second:.1f} kt", first < second
     by_model = scores[scores.metric == "mean_catch_10_40"].groupby("model").value.mean()
     ours = f"{by_model['om9']:.1f} against {by_model['om1']:.1f} kt"
     yield "Catch is higher with parametric recruitment", ours, by_model["om9"] > by_model["om1"]
@@ -104,7 +116,7 @@ def small_fish(replicates: int) -> Iterator[Finding]:
         run = sr.simulate("om1", procedure=rule, replicates=replicates, overrides=overrides)
         shut = (run.landings.sel(year=[2018, 2019]) == 0).mean("replicate").values
         claim = f"The small-fish protocol is always triggered in 2018 and 2019 ({reading})"
-        yield claim, f"In {shut[0]:.0%} and {shut[1]:.0%} of replicates", shut.min() >= 0.95
+        yield claim, f"In {shut[0]:.1%} and {shut[1]:.1%} of replicates", shut.min() >= 0.95
         if first_age == 8:
             shares = run.share_below.sel(length=25, year=range(2018, 2022)).mean("replicate").values
             yield (
@@ -133,8 +145,9 @@ def findings(study: xr.Dataset) -> list[Finding]:
     scores, core = sr.metrics_table(study), study.model.values[study.core.values].tolist()
     return [
         *biomass_objectives(scores, core),
+        *without_fishing(study.attrs["replicates"]),
         *harvest_rates(scores, core),
-        *capped_and_uncapped(scores),
+        *capped_and_uncapped(study, scores),
         *small_fish(study.attrs["replicates"]),
         *limits_by_species(study, scores, core),
     ]

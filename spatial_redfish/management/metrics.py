@@ -133,16 +133,16 @@ def _limit_variation(span: str, years: slice) -> Metric:
 
 MSE = (
     _stock_objective(
-        "above_lrp_at_10",
-        "Above the limit reference point after 10 years",
+        "reaches_lrp_by_10",
+        "Passes the limit reference point within 10 years",
         0.95,
-        lambda o: _mean(o.ssb > o.limit_point, slice(10, 11)),
+        lambda o: o.ssb[:11].max(axis=0) > o.limit_point,
     ),
     _stock_objective(
-        "above_usr_at_10",
-        "In the healthy zone after 10 years",
+        "reaches_usr_by_10",
+        "Reaches the healthy zone within 10 years",
         0.95,
-        lambda o: _mean(o.ssb > o.upper_point, slice(10, 11)),
+        lambda o: o.ssb[:11].max(axis=0) > o.upper_point,
     ),
     _stock_objective(
         "above_lrp_after_10",

@@ -28,6 +28,7 @@ class Target:
     depletion: float
     """Spawning biomass over the unfished."""
     ssb_cv: float
+    """Of current spawning biomass, beyond what the landings' uncertainty gives it."""
     compensation_cv: float
     landings_cv: float
     """Of a factor on all of its landings."""
@@ -81,7 +82,7 @@ def condition_on_depletion(
         return high
 
     central = solve(depletion[None], relative=True)[0]
-    size = solve(depletion * central * factors("ssb_cv") / landings, relative=False)
+    size = solve(depletion * central * factors("ssb_cv"), relative=False)
     method = f"{draws} draws of compensation, landings and current biomass; stock size solved for each. {targets}"
     rates = replay(size)[1]
     ceiling = min(fleet.max_harvest_rate for fleet in scenario.fleets.values())
