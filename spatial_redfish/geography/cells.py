@@ -23,6 +23,9 @@ class Cells:
     names: list[str]
     area_km2: np.ndarray
     depth_m: np.ndarray
+    depth_deciles: list[list[float]]
+    position: np.ndarray
+    """(cell, 2): longitude and latitude; NaN if unknown."""
     areas: list[str]
     bands: list[str]
     links: np.ndarray
@@ -76,6 +79,8 @@ def load_cells(scenario: Scenario) -> Cells:
         names=list(listed),
         area_km2=np.array([cell.area_km2 for cell in listed.values()]),
         depth_m=np.array([cell.depth_m for cell in listed.values()]),
+        depth_deciles=[cell.depth_deciles for cell in listed.values()],
+        position=np.array([[cell.longitude, cell.latitude] for cell in listed.values()], float),
         areas=[cell.area or name for name, cell in listed.items()],
         bands=[cell.band or "" for cell in listed.values()],
         links=np.array(sorted(pairs), np.int64).reshape(-1, 2).T,
@@ -95,7 +100,7 @@ def _read_map(path: Path, _modified: int) -> tuple[dict[str, Any], dict[str, Cel
         layers = json.loads(path.read_bytes())
         version = layers["format"]
         found = [each["properties"] for each in layers["features"] if each["properties"]["kind"] == "cell"]
-        cells = {each["name"]: Cell(**{key: each[key] for key in Cell.model_fields}) for each in found}
+        cells = {each["name"]: Cell(**{key: each[key] for key in Cell.model_fields if key in each}) for each in found}
         whole = len(cells) == len(found) > 0 and all(set(c.neighbours) <= set(cells) for c in cells.values())
     except (OSError, ValueError, KeyError, TypeError):
         version, whole = MAP_FORMAT, False

@@ -15,8 +15,9 @@ from spatial_redfish.scenario.base import (
     require_known,
     require_whole,
 )
-from spatial_redfish.scenario.fishery import YEAR_END, Closure, Fleet, Survey
+from spatial_redfish.scenario.fishery import Closure, Fleet
 from spatial_redfish.scenario.stocks import FutureRecruitment, Stock
+from spatial_redfish.scenario.surveys import YEAR_END, Survey
 
 Year = Annotated[int, Field(ge=0, le=9999)]
 
@@ -61,6 +62,12 @@ class Cell(Settings):
     """The area that it belongs to."""
     band: str | None = None
     """Its depth band."""
+    longitude: float | None = None
+    """Of a point inside it, degrees east."""
+    latitude: float | None = None
+    """Degrees north."""
+    depth_deciles: list[float] = Field(default_factory=list)
+    """Its least depth, nine deciles and greatest depth, m. Without them it is flat."""
     neighbours: list[str] = Field(default_factory=list)
     """The cells that it touches."""
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import mesa
 
 from spatial_redfish.management.decision import Rule
-from spatial_redfish.scenario.fishery import YEAR_END
+from spatial_redfish.scenario.surveys import YEAR_END
 from spatial_redfish.simulation.cohort import Cohort
 from spatial_redfish.simulation.fleet import Fleet
 from spatial_redfish.simulation.manager import Manager

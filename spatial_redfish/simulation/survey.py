@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from spatial_redfish.biology import schedules
-from spatial_redfish.scenario import fishery
+from spatial_redfish.scenario import surveys
 from spatial_redfish.simulation import kernels
 from spatial_redfish.simulation.agent import Agent
 from spatial_redfish.simulation.stock import Stock
@@ -13,7 +13,7 @@ from spatial_redfish.simulation.stock import Stock
 if TYPE_CHECKING:
     from spatial_redfish.simulation.model import Model
 
-PERFECT = fishery.SurveyedSpecies()
+PERFECT = surveys.SurveyedSpecies()
 
 
 class Survey(Agent):
@@ -24,7 +24,7 @@ class Survey(Agent):
         self.world, self.number, self.name = model.world, number, name
 
     @property
-    def settings(self) -> fishery.Survey:
+    def settings(self) -> surveys.Survey:
         return self.model.settings.surveys[self.name]
 
     @property
@@ -64,20 +64,20 @@ class Survey(Agent):
                 bias = 0 if self.model.in_history and self.settings.past_median_unbiased else sd**2 / 2
                 self.model.record.set(name, (self.number, n), imposed * expected * np.exp(sd * noise - bias))
 
-    def gear(self, species: str) -> fishery.SurveyedSpecies:
+    def gear(self, species: str) -> surveys.SurveyedSpecies:
         gear = self.settings.species.get(species, PERFECT)
-        return fishery.SurveyedSpecies(large_from=gear.large_from) if self.settings.perfect else gear
+        return surveys.SurveyedSpecies(large_from=gear.large_from) if self.settings.perfect else gear
 
-    def _biomass(self, stock: Stock, gear: fishery.SurveyedSpecies) -> np.ndarray:
+    def _biomass(self, stock: Stock, gear: surveys.SurveyedSpecies) -> np.ndarray:
         """Selected and large biomass in the covered cells, (2, replicate)."""
         at_age = kernels.by_age(stock.numbers, stock.rows, self.cells)
         large = stock.sized(("large", self.name), lambda sizes: sizes.weight_from(gear.large_from))
         return np.array([kernels.weigh(at_age, self._selected(stock, gear)), kernels.weigh(at_age, large)])
 
-    def _selected(self, stock: Stock, gear: fishery.SurveyedSpecies) -> np.ndarray:
+    def _selected(self, stock: Stock, gear: surveys.SurveyedSpecies) -> np.ndarray:
         return stock.weighted(("selected", self.name), lambda: schedules.ogive(gear.selectivity, stock.oldest))
 
-    def _imposed_catchability(self, stocks: list[Stock], gear: fishery.SurveyedSpecies) -> np.ndarray | float:
+    def _imposed_catchability(self, stocks: list[Stock], gear: surveys.SurveyedSpecies) -> np.ndarray | float:
         """The two forms of hyperdepletion in McAllister et al. 2021, Appendix G, as a factor."""
         spawning = [stock for stock in stocks if stock.name in self.world.curves]
         if (gear.exponent == 1 and gear.contraction_factor == 1) or not spawning:
