@@ -52,6 +52,8 @@ def build_map(
     features = []
     for name, shape in cells.items():
         inside = _inner_point(shape)
+        depth, weight = soundings(shape, depths)
+        deciles = np.quantile(depth, np.linspace(0, 1, 11), weights=weight, method="inverted_cdf")
         features.append(
             _feature(
                 shape,
@@ -60,7 +62,8 @@ def build_map(
                 area=places[name][0],
                 band=places[name][1],
                 area_km2=round(area_km2(shape), 1),
-                depth_m=round(mean_depth(shape, depths), 1),
+                depth_m=round(float(np.average(depth, weights=weight)), 1),
+                depth_deciles=deciles.clip(*boundaries.bands[places[name][1]]).round(1).tolist(),
                 longitude=round(inside.x, DECIMALS),
                 latitude=round(inside.y, DECIMALS),
                 neighbours=touching[name],
@@ -103,15 +106,16 @@ def area_km2(shape: shapely.Geometry) -> float:
     return float(outline.to_crs(EQUAL_AREA).area.iloc[0]) / 1e6
 
 
-def mean_depth(shape: shapely.Geometry, depths: xr.DataArray) -> float:
-    """The area-weighted depth at the grid points in a shape, or at its middle if it falls between them."""
-    longitude, latitude = np.meshgrid(depths.longitude, depths.latitude)
+def soundings(shape: shapely.Geometry, depths: xr.DataArray) -> tuple[np.ndarray, np.ndarray]:
+    """Depths and their weights by area at the grid points in a shape, or at its middle if it falls between them."""
+    west, south, east, north = shape.bounds
+    near = depths.sel(longitude=slice(west, east), latitude=slice(south, north)).transpose("latitude", "longitude")
+    longitude, latitude = np.meshgrid(near.longitude, near.latitude)
     inside = shapely.intersects_xy(shape, longitude, latitude)
     if not inside.any():
         point = _inner_point(shape)
-        return float(depths.interp(longitude=point.x, latitude=point.y))
-    depth = depths.transpose("latitude", "longitude").to_numpy()
-    return float(np.average(depth[inside], weights=np.cos(np.radians(latitude[inside]))))
+        return depths.interp(longitude=[point.x], latitude=[point.y]).to_numpy().ravel(), np.ones(1)
+    return near.to_numpy()[inside], np.cos(np.radians(latitude[inside]))
 
 
 def neighbours(cells: Mapping[str, shapely.Geometry]) -> dict[str, list[str]]:
