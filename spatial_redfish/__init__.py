@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from spatial_redfish.errors import InputError as InputError
     from spatial_redfish.management.decision import Decision as Decision
     from spatial_redfish.management.observations import Observations as Observations
+    from spatial_redfish.scenario.fishery import Closure as Closure
     from spatial_redfish.scenario.loading import load_scenario as load_scenario
     from spatial_redfish.studies.advice import advise as advise
     from spatial_redfish.studies.mse import evaluate as evaluate
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _HOMES = {
+    "Closure": "scenario.fishery",
     "Decision": "management.decision",
     "InputError": "errors",
     "Observations": "management.observations",

@@ -24,16 +24,13 @@ class ReferencePoints:
 
 def reference_points(settings: Scenario, name: str, curve: Curve) -> ReferencePoints:
     """For stock `name`, under the biology and the mix of fleets in `settings`."""
-    stock, species = settings.stocks[name], settings.species_of(name)
+    stock = settings.stocks[name]
     survival = np.exp(-schedules.natural_mortality(stock))
     weight = schedules.weight(stock.growth, schedules.length(stock.growth, stock.ages))
     killed = kept = np.zeros((stock.ages, 1))
-    for fleet in settings.fleets.values():
-        vulnerable = fleet.share * schedules.vulnerability(fleet, species, stock.ages)
-        killed, kept = (
-            killed + vulnerable,
-            kept + vulnerable * schedules.retention(fleet, species, stock.ages),
-        )
+    for fleet, each in settings.fleets.items():
+        vulnerable = each.share * schedules.vulnerability(settings, fleet, name)
+        killed, kept = killed + vulnerable, kept + vulnerable * schedules.retention(settings, fleet, name)
     highest = max(fleet.max_harvest_rate for fleet in settings.fleets.values())
 
     def equilibrium(root: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import expit, ndtr
 
-from spatial_redfish.scenario.fishery import Fleet
+from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.scenario.stocks import Growth, Ogive, Stock
 
 GROWTH_LEVELS = np.linspace(0.2, 1, 81)
@@ -37,14 +37,17 @@ def maturity(stock: Stock) -> np.ndarray:
     return ogive(stock.maturity, stock.ages) * (stock.maturity is not None)
 
 
-def retention(fleet: Fleet, species: str, oldest: int) -> np.ndarray:
+def retention(settings: Scenario, fleet: str, stock: str) -> np.ndarray:
     """A dome says that old fish escape the gear, not that they are thrown back."""
-    curve = fleet.retention.get(species)
-    return ogive(curve and curve.model_copy(update={"falling_age50": None}), oldest)
+    curve = settings.fleets[fleet].retention.get(settings.species_of(stock))
+    return ogive(curve and curve.model_copy(update={"falling_age50": None}), settings.stocks[stock].ages)
 
 
-def vulnerability(fleet: Fleet, species: str, oldest: int) -> np.ndarray:
-    return ogive(fleet.retention.get(species), oldest, fleet.offset)
+def vulnerability(settings: Scenario, fleet: str, stock: str) -> np.ndarray:
+    species, gear, own = settings.species_of(stock), settings.gear_of(fleet), settings.fleets[fleet]
+    if (curve := own.retention.get(species)) is not None:
+        curve = curve.model_copy(update={"first_age": curve.first_age - gear.younger})
+    return ogive(curve, settings.stocks[stock].ages, own.offset + gear.younger) * gear.availability.get(species, 1.0)
 
 
 def length(growth: Growth, oldest: int) -> np.ndarray:

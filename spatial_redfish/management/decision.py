@@ -1,18 +1,21 @@
 """What a manager decides."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spatial_redfish.errors import InputError, suggest
+from spatial_redfish.errors import InputError
 from spatial_redfish.management.observations import Observations
+from spatial_redfish.scenario.fishery import Closure
 from spatial_redfish.scenario.procedures import SmallFish
 
 LARGEST_LIMIT = 1e30
 """Above any biomass, and still safe to add up and to store in single precision."""
+Order = tuple[Closure, np.ndarray]
+"""A closure, and whether it is in force: in each replicate, or in all."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,33 +23,56 @@ class Decision:
     """Next year's rules. Give exactly one kind of limit, in kt: numbers, or arrays over replicates."""
 
     limit: ArrayLike | None = None
-    """One limit for all species together."""
+    """One limit for all species and Units together."""
     by_species: Mapping[str, ArrayLike] | None = None
     """A limit for each species, as if the catch could be sorted perfectly."""
+    by_unit: Mapping[int, ArrayLike] | None = None
+    """A limit for each management Unit."""
+    closures: Sequence[str | Closure | tuple[str | Closure, ArrayLike]] = ()
+    """Each is a place or a Closure, or a pair of one and whether it is in force in each replicate."""
     small_fish: SmallFish | None = None
     """Keep the fishery shut if too much of its catch would be small."""
 
     @property
     def total(self) -> np.ndarray:
-        return np.asarray(self.limit if self.by_species is None else sum(map(np.asarray, self.by_species.values())))
+        parts = self.by_species or self.by_unit
+        return np.asarray(sum(map(np.asarray, parts.values())) if parts else self.limit)
+
+    @property
+    def orders(self) -> list[Order]:
+        pairs = (each if isinstance(each, tuple) else (each, True) for each in self.closures)
+        return [(Closure(places=[what]) if isinstance(what, str) else what, np.asarray(when)) for what, when in pairs]
 
 
 Rule = Callable[[Observations], Any]
 """A management procedure: it returns a catch limit in kt, or a Decision."""
 
 
-def checked(answer: Any, seen: Observations) -> Decision:
-    """A procedure's answer as a Decision whose limits are sound arrays over replicates."""
+def checked(answer: Any, seen: Observations, units: Sequence[int] | None = None) -> Decision:
+    """A procedure's answer as a Decision whose limits are sound arrays over replicates, for these Units if known."""
     decision = answer if isinstance(answer, Decision) else Decision(limit=answer)
-    if (decision.limit is None) == (decision.by_species is None):
+    if sum(kind is not None for kind in (decision.limit, decision.by_species, decision.by_unit)) != 1:
         raise InputError("it must return one limit, or a Decision with one kind of limit.")
-    if decision.by_species is None:
-        return replace(decision, limit=_limit(decision.limit, seen))
-    for name in set(decision.by_species) - set(seen.species):
-        raise InputError(f"there is no species '{name}'. {suggest(str(name), seen.species)}")
-    for name in set(seen.species) - set(decision.by_species):
-        raise InputError(f"it gave no limit for '{name}'. Give one for every species.")
-    return replace(decision, by_species={name: _limit(decision.by_species[name], seen) for name in seen.species})
+    if not isinstance(decision.closures, list | tuple) or not all(
+        isinstance(closure, Closure) and when.dtype == bool and when.shape in ((), (seen.replicates,))
+        for closure, when in decision.orders
+    ):
+        raise InputError("closures must be a list of places, Closures, or (closure, True or False by replicate).")
+    if not isinstance(decision.small_fish, SmallFish | None):
+        raise InputError("small_fish must be a SmallFish. Pass on that of a composed procedure, or leave it out.")
+    if decision.by_species is not None:
+        return replace(decision, by_species=_limits(decision.by_species, seen.species, "species", seen))
+    if decision.by_unit is not None:
+        return replace(decision, by_unit=_limits(decision.by_unit, units or list(decision.by_unit), "Unit", seen))
+    return replace(decision, limit=_limit(decision.limit, seen))
+
+
+def _limits(given: Mapping[Any, Any], names: Sequence[Any], kind: str, seen: Observations) -> dict[Any, np.ndarray]:
+    for name in set(given) - set(names):
+        raise InputError(f"there is no {kind} {name!r}. Choose from {', '.join(map(repr, names))}.")
+    for name in set(names) - set(given):
+        raise InputError(f"it gave no limit for {name!r}. Give one for every {kind}.")
+    return {name: _limit(given[name], seen) for name in names}
 
 
 def _limit(value: Any, seen: Observations) -> np.ndarray:

@@ -1,6 +1,7 @@
 """Management procedures composed from parts (McAllister et al. 2021, Equation 1 and Table D.5)."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -29,16 +30,24 @@ class Composed:
         fixed = settings.fixed.get(str(seen.year), settings.before_start if seen.year < start else None)
         if fixed is not None:
             working.append(("Limit fixed for this year, kt", np.full(seen.replicates, fixed)))
-            return Decision(limit=fixed, small_fish=settings.small_fish)
+            return self._combined(np.asarray(fixed))
         by_species = self._rule(seen, working)
         raw = by_species.sum(axis=-1)
         working.append(("Sum over species, kt", raw))
         limit = self._constrain(raw, seen, start, working)
         if not settings.by_species:
-            return Decision(limit=limit, small_fish=settings.small_fish)
+            return self._combined(limit)
         even = np.full_like(by_species, 1 / len(seen.species))
         limits = limit[:, None] * np.divide(by_species, raw[:, None], out=even, where=raw[:, None] > 0)
-        return Decision(by_species=dict(zip(seen.species, limits.T, strict=True)), small_fish=settings.small_fish)
+        return self._decision(by_species=dict(zip(seen.species, limits.T, strict=True)))
+
+    def _combined(self, limit: np.ndarray) -> Decision:
+        if (shares := self.settings.unit_shares) is None:
+            return self._decision(limit=limit)
+        return self._decision(by_unit={int(unit): limit * x / sum(shares.values()) for unit, x in shares.items()})
+
+    def _decision(self, **limits: Any) -> Decision:
+        return Decision(**limits, closures=list(self.settings.closures.values()), small_fish=self.settings.small_fish)
 
     def _rule(self, seen: Observations, working: Working) -> np.ndarray:
         """Limits before any constraint, (replicate, species)."""
@@ -62,9 +71,8 @@ class Composed:
         reference = seen.memory.get(("reference", id(self)))
         if reference is None:
             years = np.intersect1d(self._surveyed(seen), self._reference_years(seen))
-            if not len(years):
+            if not len(years) or np.isnan(reference := indices.geometric_mean(self._index(seen, years))).any():
                 raise InputError("its survey has no index in the reference years. Change reference_years.")
-            reference = indices.geometric_mean(self._index(seen, years))
             if self._reference_span(seen)[1] < seen.year:
                 seen.memory["reference", id(self)] = reference
         ratio = recent / reference * (recent > 2 * indices.SMALLEST_INDEX)
@@ -99,7 +107,11 @@ class Composed:
         """Over the surveys of the last few years; if there was none, the latest stands."""
         ran = self._surveyed(seen)
         recent = ran[ran >= min(len(seen.years) - years, ran[-1])]
-        return indices.geometric_mean(self._index(seen, recent))
+        mean = indices.geometric_mean(self._index(seen, recent))
+        if np.isnan(mean).any():  # some replicates missed them all
+            latest = indices.carried_forward(self._index(seen, ran))[:, -1:]
+            mean = np.where(np.isnan(mean), indices.geometric_mean(latest), mean)
+        return mean
 
     def _surveyed(self, seen: Observations) -> np.ndarray:
         return indices.surveyed_years(seen, self.settings.surveys[0], self.settings.large_fish)

@@ -1,22 +1,44 @@
 """Settings for fleets, their gears and closures."""
 
-from typing import Annotated, Literal
+import math
+from datetime import date
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, TypeAdapter, ValidationError, model_validator
 
 from spatial_redfish.scenario.base import (
     Interval,
+    Misplaced,
     NonNegative,
+    Positive,
     Settings,
     Share,
     Span,
 )
 from spatial_redfish.scenario.stocks import Ogive
 
+Position = Annotated[list[Annotated[float, Field(ge=-360, le=360)]], Field(min_length=2, max_length=2)]
+CORNERS: TypeAdapter[Any] = TypeAdapter(Annotated[list[Position], Field(min_length=3)])
+
+
+class Gear(Settings):
+    """A kind of net."""
+
+    efficiency: Positive = 1.0
+    """Catch for each km2 swept, relative to the density of vulnerable fish. It affects effort only."""
+    younger: Annotated[int, Field(ge=0)] = 0
+    """It catches fish this many years younger than the fleet's curves say."""
+    availability: dict[str, Share] = Field(default_factory=dict)
+    """By species, the share of fish within its reach; all by default."""
+
 
 class Fleet(Settings):
     """Vessels that share a gear, a way of searching and a part of the catch limit."""
 
+    like: str | None = None
+    """Another fleet, whose settings it takes where it gives none."""
+    gear: str | None = None
+    """One of the scenario's gears."""
     share: Share = 1.0
     """Its share of the catch limit."""
     season_shares: dict[str, Share] | None = None
@@ -27,6 +49,18 @@ class Fleet(Settings):
     """Fishing pressure follows a power of density, or empties the richest cell first."""
     targeting: Annotated[float, Field(ge=0, le=20)] = 1.0
     """That power. Zero gives the same harvest rate in every open cell."""
+    knowledge: Literal["true", "remembered"] = "true"
+    """It knows the true density, or expects the catch rates of the same season in past years."""
+    learning: Share = 0.5
+    """The weight of this year's catch rate in what it remembers. It learns less where it fishes little."""
+    exploration: Share = 0.0
+    """The share of its catch that it takes by fishing all open cells alike."""
+    port: Position | None = None
+    """Its home port, as [longitude, latitude]."""
+    travel_cost: Annotated[float, Field(ge=0, lt=1)] = 0.0
+    """The share of a cell's appeal that is lost for each 100 km from that port, in a straight line."""
+    depths: Interval | None = None
+    """In the projection it fishes only between these depths, m."""
     max_harvest_rate: Annotated[float, Field(gt=0, le=1)] = 0.95
     """The largest share of a cell's vulnerable fish that can be killed in a season."""
     retention: dict[str, Ogive] = Field(default_factory=dict)
@@ -40,15 +74,58 @@ class Fleet(Settings):
     imposed_split: dict[str, Interval] | None = None
     """By species, the range of its share of the catch; one left out takes the rest. By default it emerges."""
 
+    @model_validator(mode="after")
+    def _has_a_port(self) -> Self:
+        if self.travel_cost and self.port is None:
+            raise Misplaced("port", "travel_cost needs it. Add port = [longitude, latitude].")
+        if self.port and abs(self.port[1]) > 90:
+            raise Misplaced("port", "the latitude is beyond a pole. Write [longitude, latitude].")
+        return self
 
-class Closure(Settings):
-    """No fishing where and when all of the given conditions hold."""
+
+class Extent(Settings):
+    """The space and time in which all of the given conditions hold."""
 
     places: list[str] | None = None
     """Cells, areas, depth bands or Units; everywhere by default."""
     seasons: list[str] | None = None
     """All by default."""
+    dates: Annotated[list[str], Field(min_length=2, max_length=2)] | None = None
+    """The first and last day, as ["06-15", "10-31"]."""
+    deeper_than: NonNegative | None = None
+    """Metres."""
+    shallower_than: NonNegative | None = None
+    """Metres."""
+    longitudes: Interval | None = None
+    """[west, east], negative in the western hemisphere."""
+    latitudes: Interval | None = None
+    """[south, north]."""
+    polygon: Any = None
+    """Its corners as [longitude, latitude], or the path of a GeoJSON, shapefile or GeoPackage."""
+
+    @model_validator(mode="after")
+    def _well_formed(self) -> Self:
+        for text in self.dates or []:
+            try:
+                date.fromisoformat(f"2000-{text}")
+            except ValueError:
+                raise Misplaced("dates", f"'{text}' is not a day. Write month and day, as in \"06-15\".") from None
+        if not isinstance(self.polygon, str | None):
+            try:
+                CORNERS.validate_python(self.polygon)
+            except ValidationError:
+                raise Misplaced("polygon", "give three or more [longitude, latitude] corners, or a path.") from None
+        if (self.deeper_than or 0) >= (math.inf if self.shallower_than is None else self.shallower_than):
+            raise Misplaced("deeper_than", "no depth is also shallower_than that. Use two closures.")
+        return self
+
+
+class Closure(Extent):
+    """No fishing within an extent. A cell that is partly covered is partly closed."""
+
     years: Span | None = None
     """The whole projection by default."""
     fleets: list[str] | None = None
     """All by default."""
+    unless: Extent | None = None
+    """The part of it that stays open."""

@@ -12,7 +12,13 @@ from spatial_redfish.scenario.procedures import Procedure
 from spatial_redfish.scenario.schema import Scenario
 
 ScenarioLike = str | os.PathLike[str] | Scenario
-FILE_SETTINGS = {("geography", "map"): ".geojson", ("history", "conditioned"): ".nc"}
+FILE_SETTINGS = {
+    "geography.map": ".geojson",
+    "history.conditioned": ".nc",
+    "closures.*.polygon": "",
+    "closures.*.unless.polygon": "",
+}
+"""Settings that name a file if they end like this."""
 
 
 def load_scenario(
@@ -52,7 +58,7 @@ def resolve_procedure(document: Document, local: Mapping[str, Document] = {}) ->
     layers = Layers(Procedure, document.file)
     for each in documents.lineage("procedure", document, local):
         layers.table.pop("description", None)
-        layers.apply(each)
+        layers.apply(_with_absolute_paths(each))
     return layers.validate()
 
 
@@ -60,6 +66,10 @@ def _finish(layers: Layers[Scenario], overrides: Mapping[str, Any] | None, name:
     layers.override(overrides or {})
     scenario = layers.validate()
     scenario._name, scenario._file, scenario._marks = name, layers.file, layers.marks
+    for name, fleet in scenario.fleets.items():
+        for path, mark in list(layers.marks.items()):
+            if path.startswith(original := f"fleets.{fleet.like}."):
+                layers.marks.setdefault(f"fleets.{name}.{path.removeprefix(original)}", mark)
     changes.by_year(scenario)
     return scenario
 
@@ -67,9 +77,10 @@ def _finish(layers: Layers[Scenario], overrides: Mapping[str, Any] | None, name:
 def _with_absolute_paths(document: Document) -> Document:
     """A file that a document names is found from the document's folder, wherever it is used."""
     table = dict(document.table)
-    for keys, suffix in FILE_SETTINGS.items():
-        if isinstance(value := paths.get(table, keys), str) and value.endswith(suffix):
-            paths.put(table, keys, str((document.folder / value).resolve()))
+    for path, suffix in FILE_SETTINGS.items():
+        for keys in paths.expand(table, path):
+            if isinstance(value := paths.get(table, keys), str) and value.endswith(suffix):
+                paths.put(table, keys, str((document.folder / value).resolve()))
     return replace(document, table=table)
 
 

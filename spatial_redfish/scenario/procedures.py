@@ -4,7 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from spatial_redfish.scenario.base import Age, Misplaced, NonNegative, Positive, Settings, Share, Span
+from spatial_redfish.scenario.base import Age, Misplaced, NonNegative, Positive, Settings, Share, Span, require_whole
+from spatial_redfish.scenario.fishery import Closure
 
 
 class Ramp(Settings):
@@ -67,6 +68,8 @@ class Procedure(Settings):
     """Factor on the rule's limit."""
     by_species: bool = False
     """Keep a limit for each species, as if the catch could be sorted perfectly."""
+    unit_shares: dict[str, Share] | None = None
+    """Divide the limit between Units, as in { 1 = 0.6, 2 = 0.4 }."""
     start_year: int | None = None
     """The first year of the rule; by default the projection's first."""
     before_start: NonNegative = 0.0
@@ -80,12 +83,17 @@ class Procedure(Settings):
     ramp: Ramp | None = None
     change_limit: ChangeLimit | None = None
     small_fish: SmallFish | None = None
+    closures: dict[str, Closure] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         for year in self.fixed:
             if not year.isdecimal():
                 raise Misplaced("fixed", f"'{year}' is not a year. Write fixed = {{ 2018 = 5 }}.")
+        if self.unit_shares is not None:
+            require_whole("unit_shares", self.unit_shares.values())
+            if self.by_species or not all(unit.isdecimal() for unit in self.unit_shares):
+                raise Misplaced("unit_shares", "write { 1 = 0.6, 2 = 0.4 }, and leave by_species off.")
         if self.cap is not None and self.floor is not None and self.floor > self.cap:
             raise Misplaced("floor", "it is above the cap. Lower it, or raise the cap.")
         if self.rule == "index" and not (self.intercept or self.slope):

@@ -15,10 +15,11 @@ from spatial_redfish.scenario.base import (
     require_known,
     require_whole,
 )
-from spatial_redfish.scenario.fishery import Closure, Fleet
+from spatial_redfish.scenario.fishery import Closure, Fleet, Gear
 from spatial_redfish.scenario.stocks import FutureRecruitment, Stock
 from spatial_redfish.scenario.surveys import YEAR_END, Survey
 
+PLAIN_GEAR = Gear()
 Year = Annotated[int, Field(ge=0, le=9999)]
 
 
@@ -133,6 +134,7 @@ class Scenario(Settings):
     objectives: Objectives = Objectives()
     stocks: Annotated[dict[str, Stock], Field(min_length=1)]
     fleets: Annotated[dict[str, Fleet], Field(min_length=1)]
+    gears: dict[str, Gear] = Field(default_factory=dict)
     surveys: dict[str, Survey] = Field(default_factory=dict)
     closures: dict[str, Closure] = Field(default_factory=dict)
     changes: dict[str, Change] = Field(default_factory=dict)
@@ -162,15 +164,29 @@ class Scenario(Settings):
     def species_of(self, stock: str) -> str:
         return self.stocks[stock].species or stock
 
+    def gear_of(self, fleet: str) -> Gear:
+        name = self.fleets[fleet].gear
+        return PLAIN_GEAR if name is None else self.gears[name]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _copy_fleets(cls, table: Any) -> Any:
+        if not isinstance(table, dict) or not isinstance(table.get("fleets"), dict):
+            return table
+        fleets: dict[str, Any] = {}
+        for name, fleet in table["fleets"].items():
+            if isinstance(fleet, dict) and isinstance(like := fleet.get("like"), str):
+                require_known(f"fleets.{name}.like", [like], fleets, "earlier fleet")
+                fleet = {**dict(fleets[like]), **fleet}
+            fleets[name] = fleet
+        return {**table, "fleets": fleets}
+
     @model_validator(mode="after")
     def _names_agree(self) -> Self:
         self._check_stocks()
         self._check_fleets()
         self._check_surveys()
         self._check_geography()
-        for name, closure in self.closures.items():
-            require_known(f"closures.{name}.seasons", closure.seasons or [], self.time.seasons, "season")
-            require_known(f"closures.{name}.fleets", closure.fleets or [], self.fleets, "fleet")
         if (landings := self.history.landings) is not None:
             if self.history.conditioned:
                 raise Misplaced("history.landings", "they exclude history.conditioned. Remove one of the two.")
@@ -212,8 +228,11 @@ class Scenario(Settings):
 
     def _check_fleets(self) -> None:
         require_whole("fleets", (fleet.share for fleet in self.fleets.values()))
+        for name, gear in self.gears.items():
+            require_known(f"gears.{name}.availability", gear.availability, self.species, "species")
         for name, fleet in self.fleets.items():
             path = f"fleets.{name}"
+            require_known(f"{path}.gear", [fleet.gear] if fleet.gear else [], self.gears, "gear")
             if fleet.retention:
                 require_all(f"{path}.retention", fleet.retention, self.species, "species")
             if fleet.season_shares is not None:

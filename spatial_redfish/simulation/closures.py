@@ -1,42 +1,80 @@
-"""Where a fleet may fish."""
+"""Where and when fleets may fish. Shares are of a cell's area and a season's length together."""
 
-from typing import TYPE_CHECKING
+from calendar import monthrange
+from collections.abc import Sequence
+from datetime import date
 
 import numpy as np
 
-from spatial_redfish.scenario.base import within
-from spatial_redfish.scenario.fishery import Closure
+from spatial_redfish.errors import InputError
+from spatial_redfish.geography import extents
+from spatial_redfish.management.decision import Order
+from spatial_redfish.scenario.base import Misplaced, require_known, within
+from spatial_redfish.scenario.fishery import Closure, Extent
 from spatial_redfish.simulation.world import World
 
-if TYPE_CHECKING:
-    from spatial_redfish.simulation.fleet import Fleet
 
+def open_shares(world: World, fleet: str, year: int, orders: Sequence[Order]) -> np.ndarray:
+    """What the scenario's closures and the manager's leave open to a fleet: (season, cell, replicate or 1)."""
 
-def open_shares(fleet: "Fleet") -> np.ndarray:
-    """The share of each cell that is open to it this year, (season, cell, 1)."""
-    model, world = fleet.model, fleet.world
-    in_force = tuple(
-        name
-        for name, closure in world.scenario.closures.items()
-        if (within(model.year, closure.years) if closure.years else not model.in_history)
-        and fleet.name in (closure.fleets or [fleet.name])
-    )
+    def applies(closure: Closure) -> bool:
+        years = closure.years or [world.time.first_projection_year, world.time.last_year]
+        return within(year, years) and fleet in (closure.fleets or [fleet])
+
+    standing = tuple(name for name, closure in world.scenario.closures.items() if applies(closure))
 
     def build() -> np.ndarray:
         shares = np.ones((*world.cells.unit.shape, 1))
-        for name in in_force:
-            shares[..., 0] *= 1 - closed_shares(world, world.scenario.closures[name], f"closures.{name}")
+        for name in standing:
+            shares *= 1 - closed_shares(world, world.scenario.closures[name], f"{world.scenario.file}: closures.{name}")
         return shares
 
-    return world.once(("open", in_force), build)
+    shares = world.once(("open", standing), build)
+    for closure, when in orders:
+        if applies(closure):
+            shares = shares * (1 - closed_shares(world, closure, "its closure") * when)
+    return shares
 
 
-def closed_shares(world: World, closure: Closure, name: str) -> np.ndarray:
-    """The share of each cell that a closure covers, (season, cell)."""
-    where = f"{world.scenario.file}: {name}.places"
-    return np.array(
-        [
-            world.cells.select(closure.places, n, where) * float(season in (closure.seasons or [season]))
-            for n, season in enumerate(world.time.seasons)
-        ]
-    )
+def closed_shares(world: World, closure: Closure, where: str) -> np.ndarray:
+    """(season, cell, 1)"""
+
+    def build() -> np.ndarray:
+        try:
+            require_known("fleets", closure.fleets or [], world.scenario.fleets, "fleet")
+            shares = _inside(world, closure, where)
+            if closure.unless is not None:
+                shares = shares * (1 - _inside(world, closure.unless, f"{where}.unless"))
+        except Misplaced as error:
+            raise InputError(f"{where}.{error.path}: {error}") from None
+        return shares[..., None]
+
+    return world.once(("closed", closure.model_dump_json()), build)
+
+
+def _inside(world: World, extent: Extent, where: str) -> np.ndarray:
+    """(season, cell): the share that meets all of its conditions, which are taken to be independent."""
+    cells, seasons = world.cells, world.time.seasons
+    require_known("seasons", extent.seasons or [], seasons, "season")
+    space = extents.share_within_depths(cells, extent.deeper_than, extent.shallower_than)
+    if extent.longitudes or extent.latitudes or extent.polygon:
+        space = space * extents.share_within_outline(cells, extent.longitudes, extent.latitudes, extent.polygon, where)
+    time = np.array([season in (extent.seasons or seasons) for season in seasons], float)
+    if extent.dates:
+        time *= _share_of_seasons(extent.dates, np.array(list(seasons.values())))
+    places = [cells.select(extent.places, n, f"{where}.places") for n in range(len(seasons))]
+    return np.array(places) * space * time[:, None]
+
+
+def _share_of_seasons(dates: list[str], months: np.ndarray) -> np.ndarray:
+    """The first season starts on 1 January. The dates are inclusive, and may span the new year."""
+
+    def month_of(text: str, days_on: int) -> float:
+        day = date.fromisoformat(f"2000-{text}")
+        return day.month - 1 + (day.day - 1 + days_on) / monthrange(2000, day.month)[1]
+
+    ends = np.cumsum(months)
+    first, last = month_of(dates[0], 0), month_of(dates[1], 1)
+    spans = [(first, last)] if first < last else [(0, last), (first, 12)]
+    overlaps = [np.maximum(np.minimum(ends, end) - np.maximum(ends - months, start), 0) for start, end in spans]
+    return np.sum(overlaps, axis=0) / months

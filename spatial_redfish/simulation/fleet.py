@@ -1,16 +1,17 @@
 """The Fleet agent: it places effort, and lands and discards fish that it cannot tell apart."""
 
-from collections.abc import Callable
+from functools import reduce
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from spatial_redfish.biology import schedules
+from spatial_redfish.geography import extents
 from spatial_redfish.scenario import fishery
-from spatial_redfish.scenario.procedures import SmallFish
-from spatial_redfish.simulation import closures, kernels, quota
+from spatial_redfish.simulation import closures, kernels
 from spatial_redfish.simulation.agent import Agent
-from spatial_redfish.simulation.stock import Stock
+from spatial_redfish.simulation.gear import Gear
+from spatial_redfish.simulation.quota import Quota, SeasonQuota, divide
+from spatial_redfish.simulation.search import Search
 
 if TYPE_CHECKING:
     from spatial_redfish.simulation.model import Model
@@ -24,130 +25,124 @@ class Fleet(Agent):
 
     Attributes:
         quotas: what it may land this year.
+        open: the share of each cell that it may fish this year, (season, cell, replicate or 1).
         harvest_rate: by species, the share of vulnerable fish that it kills this season, (cell, replicate).
     """
 
-    def __init__(self, model: "Model", number: int, name: str) -> None:
+    def __init__(self, model: "Model", number: int, name: str, original: "Fleet | None") -> None:
         super().__init__(model)
         self.world, self.number, self.name = model.world, number, name
         self.area = self.world.cells.area_km2[:, None]
-        self.quotas: list[quota.Quota] = []
+        self.gear: Gear = Gear(self)
+        self.search: Search = Search(self, original.search if original else None)
+        self.quotas: list[Quota] = []
         self.harvest_rate: dict[str, np.ndarray] = {}
 
     @property
     def settings(self) -> fishery.Fleet:
         return self.model.settings.fleets[self.name]
 
-    def vulnerability(self, stock: Stock) -> np.ndarray:
-        """(age, 1)"""
-        return schedules.vulnerability(self.settings, stock.species, stock.oldest)
+    @property
+    def pressure(self) -> np.ndarray:
+        """(cell, replicate): its harvest rate on the species that it fishes hardest."""
+        return reduce(np.maximum, self.harvest_rate.values())
 
     def plan_year(self) -> None:
-        """Take its share of the limit, and spread it over the seasons in which it may fish."""
+        """Take its share of the limit, and learn where it may fish."""
         model, settings, decision = self.model, self.settings, self.model.manager.decision
-        self.open = closures.open_shares(self)
-        planned = settings.season_shares or self.world.time.seasons
-        shares = np.array([[planned.get(season, 0.0)] for season in self.world.time.seasons])
-        usable = shares * self.open.any(axis=1)
-        self.season_shares = usable / np.maximum(sum(usable), 1e-300)
+        self.open = closures.open_shares(self.world, self.name, model.year, decision.orders if decision else ())
         self.shut = np.zeros(self.world.size, bool)
-        if decision is not None:
-            self.quotas = quota.divide(decision, settings.share, self._imposed_split())
-            if decision.small_fish:
-                self.shut = self._too_many_small_fish(decision.small_fish)
-        else:
-            landings = self.world.scenario.history.landings or {}
-            self.quotas = [
-                quota.Quota(self.world.full(settings.share * series[model.now]), species)
-                for species, series in landings.items()
-            ]
+        if decision is None:
+            landings = (self.world.scenario.history.landings or {}).items()
+            self.quotas = [Quota(self.world.full(settings.share * x[model.now]), species) for species, x in landings]
+            return
+        self.quotas = divide(decision, settings.share, self._imposed_split())
+        if protocol := decision.small_fish:
+            small, every = self.gear.sizes_on_offer((protocol.length,))
+            self.shut = small > protocol.share * every
+        if settings.depths:
+            self.open = self.open * self.world.once(("depths", id(settings)), self._within_depths)
 
     def fish(self) -> None:
         """Choose where to fish, and land the catch. The fish leave the water when the stocks die."""
-        settings, season, stocks = self.settings, self.model.season, list(self.model.stocks.values())
-        vulnerable = [stock.by_cell(self._vulnerable_weight(stock)) for stock in stocks]
-        if settings.discarding == "ratio":
-            landable = [biomass / settings.kill_ratio for biomass in vulnerable]
-        else:
-            landable = [stock.by_cell(self._kept_weight(stock)) for stock in stocks]
-        offered = {species: np.zeros_like(landable[0]) for species in self.world.species}
+        stocks = list(self.model.stocks.values())
+        vulnerable, landable = zip(*map(self.gear.biomass, stocks), strict=True)
+        offered: dict[str, np.ndarray] = {}
         for stock, biomass in zip(stocks, landable, strict=True):
-            offered[stock.species] += biomass
-        all_species: np.ndarray = sum(offered.values())  # type: ignore[assignment]
-        appeal = self._appeal(all_species / self.area)
-        self.harvest_rate = {species: np.zeros_like(all_species) for species in offered}
+            offered[stock.species] = offered[stock.species] + biomass if stock.species in offered else biomass
+        all_species = reduce(np.add, offered.values())
+        density = all_species / self.area
+        appeal = self.search.appeal(density)
+        self.harvest_rate = dict.fromkeys(offered, np.zeros_like(density))
         if self.model.in_history and self.world.repeats_harvest_rates:
             self.quotas = self._past_quotas(offered)
-        for each in self.quotas:
-            species = [each.species] if each.species else list(offered)
-            fish = offered[each.species] if each.species else all_species
-            target = each.target(self.season_shares, season, settings.carry_over)
-            rate = self._place_effort(target, fish, appeal, self._room(species))
-            each.landed = each.landed + kernels.sum_cells(rate * fish)
-            for name in species:
-                self.harvest_rate[name] += rate
-        self.model.record.fishing(self, stocks, vulnerable, landable)
+        for quota in self.quotas:
+            self._pursue(quota, offered[quota.species] if quota.species else all_species, appeal)
+        self.search.learn(density)
+        self.model.record.fishing(self, stocks, vulnerable, landable, density)
 
     def close_year(self) -> None:
-        """If it missed its quota, report by how much and why."""
-        record = self.model.record
+        """If it missed a quota, report by how much and why."""
         if self.model.in_history:
             return
-        allowed = sum(each.amount for each in self.quotas)
-        missed = np.sum([np.maximum(each.amount - each.landed, 0) for each in self.quotas], axis=0)
-        missed = missed * (missed > 1e-9 * allowed)
-        cause = np.where(self.shut, 3, np.where((self.open < 1).any(axis=(0, 1)), 2, 1))
-        record.add("shortfall", (), missed)
-        record.set("constraint", self.number, cause * (missed > 0))
+        cause = np.zeros(self.world.size)
+        for quota in self.quotas:
+            if (missed := quota.missed).any():
+                self.model.record.add("shortfall", (), missed)
+                reason = np.where(self.shut, 3, np.where(quota.within_reach >= quota.amount, 2, 1))
+                cause = np.maximum(cause, reason * (missed > 0))
+        self.model.record.set("constraint", self.number, cause)
 
-    def sizes_landed(self, thresholds: tuple[float, ...]) -> np.ndarray:
-        """Fish landed this year: the number below each length and then the total, (threshold + 1, replicate)."""
-        return self._sort(lambda stock: stock.killed[self.number], thresholds)
+    def _pursue(self, quota: Quota, fish: np.ndarray, appeal: np.ndarray) -> None:
+        """Fish for this season's part of one quota."""
+        settings, season, scope = self.settings, self.model.season, self._scope(quota.unit)
+        species = [quota.species] if quota.species else list(self.harvest_rate)
+        may_fish = self.open * scope
+        season_shares = self._season_shares(may_fish)
+        room = self._room(may_fish[season], species)
+        target = quota.target(season_shares, season, settings.carry_over)
+        rate = self.search.place_effort(target, fish, appeal, may_fish[season], room)
+        quota.landed = quota.landed + kernels.weigh(rate, fish)
+        if not self.model.in_history and (closed := (self.open < 1).any(axis=(0, 1))).any():
+            reach = settings.max_harvest_rate * kernels.sum_cells(fish * scope[season])
+            quota.within_reach = quota.within_reach + reach * closed
+        for name in species:
+            self.harvest_rate[name] = self.harvest_rate[name] + rate
 
-    def sizes_on_offer(self, thresholds: tuple[float, ...]) -> np.ndarray:
-        """Numbers in the same proportions, for what it would land if it fished evenly over the cells."""
-        by_species = {each.species: each.amount for each in self.quotas if each.species}
-        stocks = self.model.stocks.values()
+    def _scope(self, unit: int | None) -> np.ndarray:
+        """(season, cell, 1): the cells that count for a quota."""
+        units = self.world.cells.unit[..., None]
+        return units > 0 if unit is None else units == unit
 
-        def killed(stock: Stock) -> np.ndarray:
-            at_age = stock.at_age * self.vulnerability(stock)
-            if self.model.in_history or not by_species:
-                return at_age
-            alike = (kernels.weigh(s.at_age, self._vulnerable_weight(s)) for s in stocks if s.species == stock.species)
-            return at_age * (by_species[stock.species] + 1e-12) / (sum(alike) + 1e-12)
+    def _season_shares(self, may_fish: np.ndarray) -> np.ndarray:
+        """(season, replicate or 1). The share of a season in which all is closed goes to the others."""
+        planned = self.settings.season_shares or self.world.time.seasons
+        usable = np.array([[planned.get(season, 0.0)] for season in self.model.seasons]) * may_fish.any(axis=1)
+        return usable / np.maximum(sum(usable), 1e-300)
 
-        return self._sort(killed, thresholds)
-
-    def _appeal(self, density: np.ndarray) -> np.ndarray:
-        """How much it wants to fish each cell, (cell, replicate)."""
-        settings = self.settings
-        if settings.allocation == "richest-first" or settings.targeting == 1:
-            return density
-        return (density / np.maximum(density.max(axis=0), 1e-300)) ** settings.targeting
-
-    def _room(self, species: list[str]) -> np.ndarray:
+    def _room(self, may_fish: np.ndarray, species: list[str]) -> np.ndarray:
         """The highest harvest rate that closures and the fleets before it leave, (cell, replicate)."""
-        room = self.settings.max_harvest_rate * self.open[self.model.season] * ~self.shut
+        ceiling = self.settings.max_harvest_rate * ~self.shut
         if self.number == 0:
-            return room
+            return ceiling * may_fish
         earlier = self.model.fleets[: self.number]
         used = np.array([[fleet.harvest_rate[name] for name in species] for fleet in earlier]).sum(axis=0).max(axis=0)
-        return np.maximum(room - used, 0)
+        alike = (earlier[-1].open[self.model.season] == self.open[self.model.season]).all(axis=0)
+        # Fleets under the same closures share one open part of a cell; others are taken to be spread over all of it.
+        return np.maximum(np.where(alike, ceiling * may_fish - used, (ceiling - used) * may_fish), 0)
 
-    def _place_effort(self, target: np.ndarray, fish: np.ndarray, appeal: np.ndarray, room: np.ndarray) -> np.ndarray:
-        if self.settings.allocation == "richest-first":
-            return kernels.fish_in_order(target, fish, np.argsort(-appeal, axis=0, kind="stable"), room)
-        return kernels.fish_in_proportion(target, fish, appeal * self.open[self.model.season], room)
-
-    def _past_quotas(self, offered: dict[str, np.ndarray]) -> list[quota.Quota]:
+    def _past_quotas(self, offered: dict[str, np.ndarray]) -> list[Quota]:
         """Quotas that repeat the conditioned harvest rates, which compound over the seasons."""
-        shares, season = self.season_shares, self.model.season
-        quotas: list[quota.Quota] = []
-        for species, fish in offered.items():
-            rate = 1 - (1 - self.world.past_harvest_rate(species, self.model.now)) ** shares[season]
-            landings = self.settings.share * rate * kernels.sum_cells(fish)
-            quotas.append(quota.SeasonQuota(landings, species))
-        return quotas
+        share = self._season_shares(self.open)[self.model.season]
+        rates = {name: 1 - (1 - self.world.past_harvest_rate(name, self.model.now)) ** share for name in offered}
+        return [
+            SeasonQuota(self.settings.share * rates[name] * kernels.sum_cells(fish), name)
+            for name, fish in offered.items()
+        ]
+
+    def _within_depths(self) -> np.ndarray:
+        assert self.settings.depths is not None
+        return extents.share_within_depths(self.world.cells, *self.settings.depths)[:, None]
 
     def _imposed_split(self) -> dict[str, np.ndarray] | None:
         if (ranges := self.settings.imposed_split) is None:
@@ -158,30 +153,3 @@ class Fleet(Agent):
         }
         rest = self.world.full(1 - sum(split.values()))
         return {species: split.get(species, rest) for species in self.world.species}
-
-    def _too_many_small_fish(self, protocol: SmallFish) -> np.ndarray:
-        small, every = self.sizes_on_offer((protocol.length,))
-        return small > protocol.share * every
-
-    def _sort(self, killed: Callable[[Stock], np.ndarray], thresholds: tuple[float, ...]) -> np.ndarray:
-        """Of the fish `killed` (age, replicate), count those that it keeps; the rest go back dead."""
-        counts = np.zeros((len(thresholds) + 1, self.world.size))
-        for stock in self.model.stocks.values():
-            at_age = killed(stock)
-            for n, length in enumerate((*thresholds, np.inf)):
-                counts[n] += kernels.weigh(at_age, self._kept_below(stock, length))
-        return counts
-
-    def _kept_below(self, stock: Stock, length: float) -> np.ndarray:
-        return stock.sized(
-            ("kept", self.name, length), lambda sizes: sizes.share_below(length), lambda: self._retention(stock)
-        )
-
-    def _retention(self, stock: Stock) -> np.ndarray:
-        return schedules.retention(self.settings, stock.species, stock.oldest)
-
-    def _vulnerable_weight(self, stock: Stock) -> np.ndarray:
-        return stock.weighted(("vulnerable", self.name), lambda: self.vulnerability(stock))
-
-    def _kept_weight(self, stock: Stock) -> np.ndarray:
-        return stock.weighted(("kept", self.name), lambda: self.vulnerability(stock) * self._retention(stock))

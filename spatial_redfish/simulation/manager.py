@@ -2,9 +2,12 @@
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from spatial_redfish.errors import InputError, ProcedureError
 from spatial_redfish.management.decision import Decision, Rule, checked
 from spatial_redfish.management.observations import Observations
+from spatial_redfish.simulation import closures
 from spatial_redfish.simulation.agent import Agent
 
 if TYPE_CHECKING:
@@ -19,6 +22,7 @@ class Manager(Agent):
     def __init__(self, model: "Model", procedure: Rule) -> None:
         super().__init__(model)
         self.procedure = procedure
+        self.units: list[int] = np.unique(model.world.cells.unit).tolist()
         self.memory: dict[Any, Any] = {}
         self.observed = {name: model.record[name] for name in OBSERVED}
         self.decision: Decision | None = None
@@ -42,7 +46,9 @@ class Manager(Agent):
             return
         seen = self.seen
         try:
-            self.decision = checked(self.procedure(seen), seen)
+            self.decision = checked(self.procedure(seen), seen, self.units)
+            for closure, _ in self.decision.orders:
+                closures.closed_shares(self.model.world, closure, "its closure")
         except InputError as error:
             raise ProcedureError(f"the procedure failed for {seen.year}: {error}") from error
         except (Exception, SystemExit) as error:

@@ -35,7 +35,9 @@ class Model(mesa.Model):
         self.stocks: dict[str, Stock] = {name: Stock(self, n, name) for n, name in enumerate(world.scenario.stocks)}
         for name, stock in self.stocks.items():
             stock.populate(after.stocks[name] if after else None)
-        self.fleets = [Fleet(self, n, name) for n, name in enumerate(world.scenario.fleets)]
+        self.fleets: list[Fleet] = [
+            Fleet(self, n, name, after.fleets[n] if after else None) for n, name in enumerate(world.scenario.fleets)
+        ]
         self.surveys = [Survey(self, n, name) for n, name in enumerate(world.scenario.surveys)]
         self.manager: Manager = Manager(self, procedure)
 

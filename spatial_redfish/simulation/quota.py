@@ -9,11 +9,14 @@ from spatial_redfish.management.decision import Decision
 
 @dataclass
 class Quota:
-    """What may be landed, of one species or of all. Arrays run over replicates."""
+    """What may be landed, of one species or all, in one Unit or all. Arrays run over replicates."""
 
     amount: np.ndarray
     species: str | None = None
+    unit: int | None = None
     landed: np.ndarray | float = 0.0
+    within_reach: np.ndarray | float = 0.0
+    """What the fleet could have landed so far if nothing were closed."""
 
     def target(self, season_shares: np.ndarray, season: int, carry_over: bool) -> np.ndarray:
         """The landings to aim for now, given each season's share (season, replicate or 1)."""
@@ -21,6 +24,12 @@ class Quota:
             return self.amount * season_shares[season]
         to_come = np.maximum(sum(season_shares[season:]), 1e-300)
         return np.maximum(self.amount - self.landed, 0) * (season_shares[season] / to_come)
+
+    @property
+    def missed(self) -> np.ndarray:
+        """The shortfall, rounding aside."""
+        missed = self.amount - self.landed
+        return missed * (missed > 1e-9 * self.amount)
 
 
 class SeasonQuota(Quota):
@@ -34,5 +43,8 @@ def divide(decision: Decision, share: float, split: dict[str, np.ndarray] | None
     """A fleet's quotas, from its share of the decision and any split by species that is imposed."""
     if decision.by_species is not None:
         return [Quota(share * np.asarray(limit), species) for species, limit in decision.by_species.items()]
-    amount = share * decision.total
-    return [Quota(amount * part, species) for species, part in split.items()] if split else [Quota(amount)]
+    by_unit = decision.by_unit.items() if decision.by_unit is not None else [(None, decision.total)]
+    parts = split.items() if split else [(None, 1.0)]
+    return [
+        Quota(share * np.asarray(limit) * part, species, unit) for unit, limit in by_unit for species, part in parts
+    ]

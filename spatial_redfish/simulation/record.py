@@ -1,6 +1,6 @@
 """Writing down what happens, year by year."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
@@ -31,7 +31,7 @@ class Series:
     detail: Detail = "annual"
 
 
-BY_CELL = ("season", "stock", "cell")
+BY_CELL, BY_FLEET = ("season", "stock", "cell"), ("season", "fleet", "cell")
 SERIES = {
     "ssb": Series(("stock",), "kt", "spawning biomass at the start of the year"),
     "total_biomass": Series(("stock",), "kt", "biomass of all ages at the start of the year"),
@@ -46,6 +46,10 @@ SERIES = {
     "share_below": Series(("length",), "1", "share of the landings, by number, below each length"),
     "biomass": Series(BY_CELL, "kt", "biomass after movement, before fishing", detail="maps"),
     "catch": Series(BY_CELL, "kt", "retained catch", detail="full"),
+    "annual_catch_rate": Series(("fleet",), "t km-2", "landings per area swept; 0 without fishing", detail="maps"),
+    "effort": Series(BY_FLEET, "km2", "area swept", detail="full"),
+    "catch_rate": Series(BY_FLEET, "t km-2", "landings per area swept, were the cell fished", detail="full"),
+    "closed": Series(BY_FLEET, "1", "share of the cell and season that is closed to the fleet", detail="full"),
     "discards": Series(("stock",), "kt", "biomass killed and not landed", detail="full"),
     "numbers": Series(("stock",), "millions", "fish alive at the start of the year", detail="full"),
     "recruits": Series(("stock",), "millions", "fish of age 1 added at the end of the year", detail="full"),
@@ -78,10 +82,11 @@ class Record:
         self.arrays: dict[str, np.ndarray] = {}
         for name, series in SERIES.items():
             if self.full or series.detail in ("annual", detail):
-                last = model.world.size if self.full or series.detail == "annual" else 1
+                last = model.world.size if self.full or "cell" not in series.axes else 1
                 shape = (sizes["year"], *(sizes[axis] for axis in series.axes), last)
                 self.arrays[name] = original[name].copy() if original else np.full(shape, series.blank)
         self._rates: np.ndarray | float = 0.0
+        self._landed, self._swept = np.zeros((2, sizes["fleet"], model.world.size))
 
     def __getitem__(self, name: str) -> np.ndarray:
         return self.arrays[name]
@@ -105,9 +110,15 @@ class Record:
                 self._add_by_cell("biomass", stock.number, stock.by_cell(stock.weight))
 
     def fishing(
-        self, fleet: "Fleet", stocks: list["Stock"], vulnerable: list[np.ndarray], landable: list[np.ndarray]
+        self,
+        fleet: "Fleet",
+        stocks: list["Stock"],
+        vulnerable: Sequence[np.ndarray],
+        landable: Sequence[np.ndarray],
+        density: np.ndarray,
     ) -> None:
-        """`vulnerable` and `landable` are each stock's biomass, (cell, replicate)."""
+        """`vulnerable` and `landable` are each stock's biomass; `density` is of all that is landable. All are
+        (cell, replicate)."""
         rates = []
         for stock, killable, keepable in zip(stocks, vulnerable, landable, strict=True):
             rate = fleet.harvest_rate[stock.species]
@@ -115,10 +126,18 @@ class Record:
             rates.append(killed / np.maximum(kernels.sum_cells(killable), 1e-300))
             self.add("annual_catch", stock.number, landed)
             self.add("landings", (), landed)
+            self._landed[fleet.number] += landed
             if self.full:
                 self.add("discards", stock.number, np.maximum(killed - landed, 0))
                 self._add_by_cell("catch", stock.number, rate * keepable)
         self._rates = self._rates + np.array(rates)
+        if self.detail != "annual":
+            effort = fleet.pressure * (fleet.area / fleet.gear.efficiency)
+            self._swept[fleet.number] += kernels.sum_cells(effort)
+            if self.full:
+                self._add_by_cell("effort", fleet.number, effort)
+                self._add_by_cell("catch_rate", fleet.number, 1000 * fleet.gear.efficiency * density)
+                self._add_by_cell("closed", fleet.number, np.maximum(1 - fleet.open[self.model.season], fleet.shut))
 
     @contextmanager
     def deaths(self, stock: "Stock", survival: np.ndarray) -> Iterator[None]:
@@ -139,11 +158,15 @@ class Record:
 
     def close_year(self) -> None:
         """A year without landings shows the sizes that fishing would have landed."""
+        self.add("annual_catch_rate", (), 1000 * self._landed / np.where(self._swept > 0, self._swept, np.inf))
+        self._landed[:] = self._swept[:] = 0
         if self.model.in_history and not self.full:
             return
-        counts = np.sum([fleet.sizes_landed(SIZE_THRESHOLDS) for fleet in self.model.fleets], axis=0)
+        counts = np.sum([fleet.gear.sizes_landed(SIZE_THRESHOLDS) for fleet in self.model.fleets], axis=0)
         if not counts[-1].all():
-            offered = sum(fleet.settings.share * fleet.sizes_on_offer(SIZE_THRESHOLDS) for fleet in self.model.fleets)
+            offered = sum(
+                fleet.settings.share * fleet.gear.sizes_on_offer(SIZE_THRESHOLDS) for fleet in self.model.fleets
+            )
             counts = np.where(counts[-1] > 0, counts, offered)
         self.set("share_below", (), counts[:-1] / np.maximum(counts[-1], 1e-300))
 

@@ -131,7 +131,7 @@ class Stock:
             survival = survival ** (1 - early)
         rates = [fleet.harvest_rate[self.species] for fleet in fleets]
         vulnerability = self.fixed(
-            "vulnerability", lambda: self.world.schedule(np.array([fleet.vulnerability(self) for fleet in fleets]))
+            "vulnerability", lambda: self.world.schedule(np.array([fleet.gear.vulnerability(self) for fleet in fleets]))
         )
         with self.model.record.deaths(self, survival):
             if len(fleets) == 1:

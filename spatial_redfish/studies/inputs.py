@@ -94,8 +94,9 @@ def check_scenario(scenario: Scenario) -> World:
     for settings in {id(each): each for each in world.settings}.values():
         model.settings = settings
         _ = [stock.migration for stock in model.stocks.values()], [survey.cells for survey in model.surveys]
+        _ = [fleet.search.nearness() for fleet in model.fleets if fleet.settings.port]
     for name, closure in scenario.closures.items():
-        closures.closed_shares(world, closure, f"closures.{name}")
+        closures.closed_shares(world, closure, f"{scenario.file}: closures.{name}")
     return world
 
 

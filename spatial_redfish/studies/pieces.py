@@ -17,7 +17,7 @@ from spatial_redfish.studies import scoring
 Arrays = dict[str, np.ndarray]
 KEPT = ("ssb", "annual_catch", "harvest_rate", "catch_limit", "shortfall", "constraint")
 """The series that a study keeps for every replicate."""
-SAMPLED = ("total_biomass", "index", "large_index")
+SAMPLED = ("total_biomass", "index", "large_index", "annual_catch_rate")
 SAMPLE_SIZE = 16
 """These are kept for the first few only."""
 MAPPED = ("biomass",)

@@ -77,6 +77,8 @@ class Plan:
         """A digest of each thing that the results depend on."""
         procedures = [each for model in self.models for each in self.procedures_of(model)]
         stored = [path for model in self.models for path in (map_path(model), conditioned.path_of(model)) if path]
+        closures = [closure for model in self.models for closure in model.closures.values()]
+        stored += [Path(x.polygon) for c in closures for x in (c, c.unless) if x and isinstance(x.polygon, str)]
         return {
             "version": __version__,
             "seed": str(self.seed),

@@ -1,0 +1,75 @@
+"""What a fleet's nets catch, and what its crews keep."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from spatial_redfish.biology import schedules
+from spatial_redfish.simulation import kernels
+from spatial_redfish.simulation.stock import Stock
+
+if TYPE_CHECKING:
+    from spatial_redfish.simulation.fleet import Fleet
+
+
+class Gear:
+    """Sizes are counts of landed fish, (threshold + 1, replicate): those below each length, and then all."""
+
+    def __init__(self, fleet: "Fleet") -> None:
+        self.fleet, self.model, self.name = fleet, fleet.model, fleet.name
+
+    @property
+    def efficiency(self) -> float:
+        return self.model.settings.gear_of(self.name).efficiency
+
+    def vulnerability(self, stock: Stock) -> np.ndarray:
+        """(age, 1)"""
+        return stock.fixed(
+            ("vulnerability", self.name), lambda: schedules.vulnerability(self.model.settings, self.name, stock.name)
+        )
+
+    def vulnerable_weight(self, stock: Stock) -> np.ndarray:
+        return stock.weighted(("vulnerable", self.name), lambda: self.vulnerability(stock))
+
+    def biomass(self, stock: Stock) -> tuple[np.ndarray, np.ndarray]:
+        """What a harvest rate of 1 would kill, and what it would land: kt, (cell, replicate)."""
+        settings, vulnerable = self.fleet.settings, stock.by_cell(self.vulnerable_weight(stock))
+        if settings.discarding == "ratio":
+            return vulnerable, vulnerable / settings.kill_ratio
+        kept = stock.weighted(("kept", self.name), lambda: self.vulnerability(stock) * self._retention(stock))
+        return vulnerable, stock.by_cell(kept)
+
+    def sizes_landed(self, thresholds: tuple[float, ...]) -> np.ndarray:
+        return self._sort(lambda stock: stock.killed[self.fleet.number], thresholds)
+
+    def sizes_on_offer(self, thresholds: tuple[float, ...]) -> np.ndarray:
+        """In the proportions that the fleet would land if it fished evenly over the cells."""
+        quotas, stocks = self.fleet.quotas, self.model.stocks.values()
+
+        def killed(stock: Stock) -> np.ndarray:
+            at_age = stock.at_age * self.vulnerability(stock)
+            allowed = [each.amount for each in quotas if each.species == stock.species]
+            if self.model.in_history or not allowed:
+                return at_age
+            alike = (kernels.weigh(s.at_age, self.vulnerable_weight(s)) for s in stocks if s.species == stock.species)
+            return at_age * (sum(allowed) + 1e-12) / (sum(alike) + 1e-12)
+
+        return self._sort(killed, thresholds)
+
+    def _sort(self, killed: Callable[[Stock], np.ndarray], thresholds: tuple[float, ...]) -> np.ndarray:
+        """Of the fish `killed` (age, replicate), count those that are kept; the rest go back dead."""
+        counts = np.zeros((len(thresholds) + 1, self.model.world.size))
+        for stock in self.model.stocks.values():
+            at_age = killed(stock)
+            for n, length in enumerate((*thresholds, np.inf)):
+                counts[n] += kernels.weigh(at_age, self._kept_below(stock, length))
+        return counts
+
+    def _kept_below(self, stock: Stock, length: float) -> np.ndarray:
+        return stock.sized(
+            ("kept", self.name, length), lambda sizes: sizes.share_below(length), lambda: self._retention(stock)
+        )
+
+    def _retention(self, stock: Stock) -> np.ndarray:
+        return schedules.retention(self.model.settings, self.name, stock.name)
