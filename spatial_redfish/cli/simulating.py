@@ -27,6 +27,7 @@ def run(
     from spatial_redfish.cli.terminal import progress_bar
     from spatial_redfish.studies import results
     from spatial_redfish.studies.single import simulate
+    from spatial_redfish.studies.tows import write_tows
 
     results.refuse_to_overwrite(out, overwrite)
     with progress_bar("Simulating") as progress:
@@ -39,8 +40,11 @@ def run(
             progress=progress,
         )
     results.save(dataset, out)
+    tables = write_tows(dataset, out)
     show_run(dataset)
     print(f"Simulated results: {out / results.FILE}")
+    if tables:
+        print(f"Simulated tows and strata of the first replicate: {', '.join(map(str, tables))}")
 
 
 def mse(

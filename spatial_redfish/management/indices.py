@@ -1,4 +1,4 @@
-"""Reading survey indices that have gaps. Arrays are (replicate, year, species)."""
+"""Reading survey indices that have gaps. Arrays are (replicate, year, species). Replicates may miss different years."""
 
 from collections.abc import Sequence
 
@@ -25,26 +25,38 @@ def summed(
         ran = surveyed_years(seen, name, large)
         latest = np.searchsorted(ran, years, side="right") - 1
         filled = index[:, ran[latest]]
+        if np.isnan(filled).any():
+            filled = carried_forward(index)[:, ran[latest]]
         if (latest < 0).any():
             known = np.intersect1d(ran, reference)
-            filled[:, latest < 0] = _mean(index[:, known if len(known) else ran[:1]])[:, None]
+            usual = _mean(index[:, known if len(known) else ran[:1]])
+            filled[:, latest < 0] = np.where(np.isnan(usual), index[:, ran[0]], usual)[:, None]
         total = total + filled
     return total
 
 
 def surveyed_years(seen: Observations, survey: str, large: bool) -> np.ndarray:
-    """Positions in the record of the years in which a survey ran."""
-    ran = np.flatnonzero(~np.isnan(seen.index(survey, large=large)[0]).any(axis=-1))
+    """Positions in the record of the years in which a survey ran, in any replicate."""
+    ran = np.flatnonzero(~np.isnan(np.fmax.reduce(seen.index(survey, large=large))).any(axis=-1))
     if not len(ran):
         raise InputError(f"survey '{survey}' has no index before {seen.year}. Start it earlier, or the rule later.")
     return ran
 
 
+def carried_forward(index: np.ndarray) -> np.ndarray:
+    """Each gap takes the replicate's last value before it."""
+    years = np.where(np.isnan(index), 0, np.arange(index.shape[1])[:, None])
+    return np.take_along_axis(index, np.maximum.accumulate(years, axis=1), axis=1)
+
+
 def geometric_mean(index: np.ndarray) -> np.ndarray:
-    """Over years: (replicate, species)."""
+    """Over the years that have an index: (replicate, species). NaN if none has."""
     return np.exp(_mean(np.log(np.maximum(index, SMALLEST_INDEX))))
 
 
 def _mean(index: np.ndarray) -> np.ndarray:
     """Adds year by year, so that a replicate's result does not depend on the size of its batch."""
-    return np.cumsum(index, axis=1)[:, -1] / index.shape[1]
+    if not (missed := np.isnan(index)).any():
+        return np.cumsum(index, axis=1)[:, -1] / index.shape[1]
+    years = np.where(missed.all(axis=1), np.nan, (~missed).sum(axis=1))
+    return np.nancumsum(index, axis=1)[:, -1] / years

@@ -71,7 +71,8 @@ class Composed:
         reference = seen.memory.get(("reference", id(self)))
         if reference is None:
             years = np.intersect1d(self._surveyed(seen), self._reference_years(seen))
-            if not len(years) or np.isnan(reference := indices.geometric_mean(self._index(seen, years))).any():
+            reference = indices.geometric_mean(self._index(seen, years)) if len(years) else np.array(np.nan)
+            if np.isnan(reference).any():
                 raise InputError("its survey has no index in the reference years. Change reference_years.")
             if self._reference_span(seen)[1] < seen.year:
                 seen.memory["reference", id(self)] = reference

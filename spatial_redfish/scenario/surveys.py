@@ -1,14 +1,16 @@
 """Settings for surveys."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from spatial_redfish.scenario.base import (
     Age,
+    Misplaced,
     NonNegative,
     Positive,
     Settings,
+    Share,
     Spread,
 )
 from spatial_redfish.scenario.stocks import Ogive
@@ -37,6 +39,23 @@ class SurveyedSpecies(Settings):
     """Imposed hyperdepletion: catchability is divided by up to this as biomass falls to zero."""
     contraction_below: Annotated[float, Field(gt=0, le=1)] = 0.5
     """Share of unfished biomass below which that begins."""
+    mistaken_for: dict[str, Share] | None = None
+    """By other species, the share of this one's catch that is recorded as that."""
+
+
+class Tows(Settings):
+    """A stratified random design. Its sampling error replaces error_sd."""
+
+    count: Annotated[int, Field(ge=2, le=100_000)]
+    """Tows in each survey."""
+    catch_cv: Annotated[float, Field(ge=0, le=100)]
+    """Coefficient of variation of a species' catch within a cell, among tows that are not empty."""
+    half_empty_density: NonNegative = 0.0
+    """The mean density at which half of the tows are empty, kg/km2. At 0 none is."""
+    occupancy_slope: Annotated[float, Field(gt=0, le=10)] = 1.0
+    """The odds of a catch rise as this power of density."""
+    fish_measured: Annotated[int, Field(ge=1, le=1_000_000)] = 200
+    """Effective sample size of each species' lengths."""
 
 
 class Survey(Settings):
@@ -52,8 +71,23 @@ class Survey(Settings):
     """Years between surveys."""
     missed_years: list[int] = Field(default_factory=list)
     """Years in which it was due and did not run."""
+    miss_probability: Share = 0.0
+    """The chance that it is missed in a year of the projection. Its first year is never missed by chance."""
     past_median_unbiased: bool = False
     """Give the history's errors a median of 1, like residuals from a fit. Otherwise their mean is 1."""
     perfect: bool = False
     """Report the true biomass, for perfect-information references."""
     species: dict[str, SurveyedSpecies] = Field(default_factory=dict)
+    tows: Tows | None = None
+
+    @model_validator(mode="after")
+    def _mistakes_add_up(self) -> Self:
+        for name, gear in self.species.items():
+            path, shares = f"species.{name}.mistaken_for", gear.mistaken_for or {}
+            for other in shares:
+                if other == name or other not in self.species:
+                    message = f"'{other}' is not another of this survey's species. Name one with a table of its own."
+                    raise Misplaced(path, message)
+            if (total := sum(shares.values())) > 1 + 1e-9:
+                raise Misplaced(path, f"the shares add up to {total:g}. Keep them to 1 at most.")
+        return self

@@ -1,14 +1,17 @@
-"""The Survey agent: it turns fish into indices."""
+"""The Survey agent: it turns fish into indices, lengths and tows."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from spatial_redfish.biology import schedules
 from spatial_redfish.scenario import surveys
-from spatial_redfish.simulation import kernels
+from spatial_redfish.simulation import kernels, tows
 from spatial_redfish.simulation.agent import Agent
 from spatial_redfish.simulation.stock import Stock
+from spatial_redfish.simulation.world import World
+from spatial_redfish.tables import stratified
 
 if TYPE_CHECKING:
     from spatial_redfish.simulation.model import Model
@@ -16,12 +19,28 @@ if TYPE_CHECKING:
 PERFECT = surveys.SurveyedSpecies()
 
 
+def length_classes(world: World) -> np.ndarray:
+    """cm: enough for every stock in every year."""
+
+    def longest() -> np.ndarray:
+        stocks = [stock for settings in world.settings for stock in settings.stocks.values()]
+        return max((schedules.sizes(stock.growth, stock.ages).classes for stock in stocks), key=len)
+
+    return world.once("length classes", longest)
+
+
 class Survey(Agent):
-    """It sees only the fish in its own cells, and cannot tell stocks of one species apart."""
+    """It sees only the fish in its own cells, and cannot tell stocks of one species apart.
+
+    Attributes:
+        logbook: its tows and lengths by (variable, year counted from the first), with replicates
+            on the first axis. It is kept only if the model records in full.
+    """
 
     def __init__(self, model: "Model", number: int, name: str) -> None:
         super().__init__(model)
         self.world, self.number, self.name = model.world, number, name
+        self.logbook: dict[tuple[str, int], np.ndarray] = {}
 
     @property
     def settings(self) -> surveys.Survey:
@@ -30,9 +49,24 @@ class Survey(Agent):
     @property
     def cells(self) -> np.ndarray:
         """The positions of the cells that it covers."""
-        settings, seasons = self.settings, list(self.world.time.seasons)
+        return self._coverage(self.settings)
 
+    @property
+    def strata(self) -> np.ndarray:
+        """Each cell's stratum, from 1; 0 where it never tows."""
+
+        def build() -> np.ndarray:
+            if self.settings.tows is None or self.settings.perfect:
+                return np.zeros(len(self.world.cells), np.int32)
+            periods = {id(each): self._coverage(each.surveys[self.name]) for each in self.world.settings}
+            where = f"{self.world.scenario.file}: surveys.{self.name}.tows.count"
+            return tows.stratify(self.world.cells, list(periods.values()), self.settings.tows.count, where)
+
+        return self.world.once(("strata", self.name), build)
+
+    def _coverage(self, settings: surveys.Survey) -> np.ndarray:
         def covered() -> np.ndarray:
+            seasons = list(self.world.time.seasons)
             season = seasons.index(settings.season) if settings.season in seasons else -1
             where = f"{self.world.scenario.file}: surveys.{self.name}.places"
             return np.flatnonzero(self.world.cells.select(settings.places, season, where))
@@ -41,28 +75,112 @@ class Survey(Agent):
 
     def is_due(self, season: str) -> bool:
         settings, year = self.settings, self.model.year
-        since = year - (self.world.time.first_year if settings.first_year is None else settings.first_year)
+        since = year - self._first_year
         on_schedule = since >= 0 and since % settings.every == 0
         return season == settings.season and on_schedule and year not in settings.missed_years
+
+    @property
+    def _first_year(self) -> int:
+        return self.world.time.first_year if self.settings.first_year is None else self.settings.first_year
 
     def sample(self, season: str) -> None:
         """If it is due, record an index of all fish and one of large fish, for each species."""
         if not self.is_due(season):
             return
-        for n, species in enumerate(self.world.species):
-            gear = self.gear(species)
-            stocks = [stock for stock in self.model.stocks.values() if stock.species == species]
-            all_sizes, large = sum(self._biomass(stock, gear) for stock in stocks)  # type: ignore[misc]
-            imposed = self._imposed_catchability(stocks, gear)
-            noise = self.world.noise(f"survey/{self.name}/{species}")[self.model.now, 0]
-            large_q = gear.catchability if gear.large_catchability is None else gear.large_catchability
-            large_sd = gear.error_sd if gear.large_error_sd is None else gear.large_error_sd
-            for name, expected, sd in (
-                ("index", gear.catchability * all_sizes, gear.error_sd),
-                ("large_index", large_q * large, large_sd),
-            ):
-                bias = 0 if self.model.in_history and self.settings.past_median_unbiased else sd**2 / 2
-                self.model.record.set(name, (self.number, n), imposed * expected * np.exp(sd * noise - bias))
+        settings = self.settings
+        if settings.tows and not settings.perfect and len(self.cells):
+            found = self._tow(settings.tows)
+        else:
+            found = np.array([self._with_lognormal_error(species) for species in self.world.species])
+        found = self._as_reported(found)
+        self.model.record.set("index", self.number, found[:, 0])
+        self.model.record.set("large_index", self.number, found[:, 1])
+
+    def _with_lognormal_error(self, species: str) -> list[np.ndarray]:
+        """The indices of all sizes and of large fish, each (replicate)."""
+        gear, stocks = self.gear(species), self._stocks(species)
+        biomass = sum(self._biomass(stock, gear) for stock in stocks)
+        imposed = self._imposed_catchability(stocks, gear)
+        noise = self.world.noise(f"survey/{self.name}/{species}")[self.model.now, 0]
+        large_sd = gear.error_sd if gear.large_error_sd is None else gear.large_error_sd
+        centred = self.model.in_history and self.settings.past_median_unbiased
+        return [
+            imposed * expected * np.exp(sd * noise - (0 if centred else sd**2 / 2))
+            for expected, sd in zip(_catchabilities(gear)[:, None] * biomass, (gear.error_sd, large_sd), strict=True)
+        ]
+
+    def _tow(self, settings: surveys.Tows) -> np.ndarray:
+        """Stratified estimates, (species, all sizes or large, replicate)."""
+        world, area = self.world, self.world.cells.area_km2
+        design = world.once(
+            ("design", id(self.settings)), lambda: tows.Design.over(settings, self.cells, self.strata, area)
+        )
+        catchable = np.array([self._catchable(species) for species in world.species])
+        density = catchable / (area[:, None] * stratified.KT_PER_KG)
+        cell, luck = design.fish(world.streams, f"tows/{self.name}/{self.model.year}", density[:, 0])
+        caught = tows.at_tows(density, cell) * luck[:, None]
+        found = stratified.biomass(caught, design.stratum, design.area_km2)
+        if self.model.record.full:
+            at_length = [
+                self._lengths(species, numbers, settings.fish_measured)
+                for species, numbers in zip(world.species, found[:, 2], strict=True)
+            ]
+            for name, values in {
+                "tow_cell": np.where(self._missed(), np.nan, cell.T),
+                "tow_density": self._as_reported(caught[:, 0].swapaxes(1, 2)),
+                "tow_numbers": np.where(self._missed(), np.nan, caught[:, 2].sum(axis=0).T),
+                "survey_numbers": self._as_reported(np.array(at_length)),
+            }.items():
+                self.logbook[name, self.model.now] = np.moveaxis(values, -1, 0).astype(np.float32)
+        return found[:, :2]
+
+    def _catchable(self, species: str) -> np.ndarray:
+        """What the gear sees, (kind, cell, replicate): kt of all sizes, kt of large fish and, if logged, millions."""
+        gear, stocks = self.gear(species), self._stocks(species)
+        usual, large = _catchabilities(gear)
+        kinds = [(usual, self._selected), (large, self._large), (usual, self._selectivity)]
+        seen = [
+            catchability * sum(stock.by_cell(per_fish(stock, gear)) for stock in stocks)
+            for catchability, per_fish in kinds[: 3 if self.model.record.full else 2]
+        ]
+        return np.array(seen) * self._imposed_catchability(stocks, gear)
+
+    def _lengths(self, species: str, total: np.ndarray, fish: int) -> np.ndarray:
+        """The tows' `total` numbers, shared among lengths by a sample of the covered fish: (length, replicate)."""
+        classes = length_classes(self.world)
+        at_length = np.zeros((len(classes), self.world.size))
+        for stock in self._stocks(species):
+            at_age = kernels.by_age(stock.numbers, stock.rows, self.cells)
+            at_age *= self._selectivity(stock, self.gear(species))[:, None]
+            for n, length in enumerate(classes):
+                at_length[n] += kernels.weigh(at_age, stock.sized(("at length", n), partial(_share_at, length)))
+        at_length = at_length / np.maximum(kernels.sum_cells(at_length), 1e-300) * total
+        return tows.measure(self.world.streams, f"lengths/{self.name}/{species}/{self.model.year}", at_length, fish)
+
+    def _as_reported(self, true: np.ndarray) -> np.ndarray:
+        """(species, ..., replicate) with species confused, and NaN in the replicates that miss this year."""
+        if self.settings.perfect:
+            return true
+        reported, position = true, self.world.species.index
+        for species, gear in self.settings.species.items():
+            for other, share in (gear.mistaken_for or {}).items():
+                reported, mistaken = reported.copy(), share * true[position(species)]
+                reported[position(species)] = np.maximum(reported[position(species)] - mistaken, 0)
+                reported[position(other)] += mistaken
+        return np.where(self._missed(), np.nan, reported) if self.settings.miss_probability else reported
+
+    def _missed(self) -> np.ndarray | bool:
+        """(replicate). So that every replicate has an index to go on, the first survey always runs."""
+        settings, start = self.settings, self._first_year
+        if not settings.miss_probability or self.model.in_history:
+            return False
+        earlier = range(start, self.model.year, settings.every)
+        if not any(year in self.world.time.years and year not in settings.missed_years for year in earlier):
+            return False
+        return self.world.chance(f"missed/{self.name}")[self.model.now] < settings.miss_probability
+
+    def _stocks(self, species: str) -> list[Stock]:
+        return [stock for stock in self.model.stocks.values() if stock.species == species]
 
     def gear(self, species: str) -> surveys.SurveyedSpecies:
         gear = self.settings.species.get(species, PERFECT)
@@ -71,8 +189,13 @@ class Survey(Agent):
     def _biomass(self, stock: Stock, gear: surveys.SurveyedSpecies) -> np.ndarray:
         """Selected and large biomass in the covered cells, (2, replicate)."""
         at_age = kernels.by_age(stock.numbers, stock.rows, self.cells)
-        large = stock.sized(("large", self.name), lambda sizes: sizes.weight_from(gear.large_from))
-        return np.array([kernels.weigh(at_age, self._selected(stock, gear)), kernels.weigh(at_age, large)])
+        return np.array([kernels.weigh(at_age, per_fish(stock, gear)) for per_fish in (self._selected, self._large)])
+
+    def _large(self, stock: Stock, gear: surveys.SurveyedSpecies) -> np.ndarray:
+        return stock.sized(("large", self.name), lambda sizes: sizes.weight_from(gear.large_from))
+
+    def _selectivity(self, stock: Stock, gear: surveys.SurveyedSpecies) -> np.ndarray:
+        return stock.fixed(("selectivity", self.name), lambda: schedules.ogive(gear.selectivity, stock.oldest).ravel())
 
     def _selected(self, stock: Stock, gear: surveys.SurveyedSpecies) -> np.ndarray:
         return stock.weighted(("selected", self.name), lambda: schedules.ogive(gear.selectivity, stock.oldest))
@@ -93,3 +216,12 @@ class Survey(Agent):
         depletion = np.maximum(now / unfished, 1e-12)
         factor, spread = gear.contraction_factor, np.minimum(depletion / gear.contraction_below, 1)
         return depletion ** (gear.exponent - 1) / (factor + (1 - factor) * spread)
+
+
+def _catchabilities(gear: surveys.SurveyedSpecies) -> np.ndarray:
+    """For all sizes, and for large fish."""
+    return np.array([gear.catchability, gear.large_catchability or gear.catchability])
+
+
+def _share_at(length_cm: float, sizes: schedules.Sizes) -> np.ndarray:
+    return sizes.at_length[..., sizes.classes == length_cm].sum(axis=-1)

@@ -18,6 +18,7 @@ from spatial_redfish.simulation.record import SERIES
 FORMAT = 1
 FILE = "results.nc"
 DERIVED = ("metrics.csv", "ranks.csv", "report.html")
+TOW_TABLES = ("simulated_tows_*.csv", "simulated_strata_*.csv")
 LIBRARIES = ("mesa", "numba", "numpy", "scipy", "xarray")
 REFERENCE_AXES = {"u_msy": ("year", "stock"), "lrp": ("stock",), "usr": ("stock",)}
 REFERENCES = {
@@ -52,14 +53,18 @@ def describe(name: str, biomass_unit: str) -> dict[str, Any]:
 def refuse_to_overwrite(folder: Path, overwrite: bool) -> None:
     if os.path.lexists(folder) and not folder.is_dir():
         raise InputError(f"{folder}: this is a file. Name a folder for the results.")
-    if any(os.path.lexists(folder / name) for name in (FILE, *DERIVED)) and not overwrite:
+    if any(map(os.path.lexists, [folder / FILE, *_derived(folder)])) and not overwrite:
         raise InputError(f"{folder}: it already holds results. Choose another folder, or ask to --overwrite.")
 
 
 def remove_derived(folder: Path) -> None:
     """Remove the tables and the report of results that have just been replaced."""
-    for name in DERIVED:
-        (folder / name).unlink(missing_ok=True)
+    for path in _derived(folder):
+        path.unlink(missing_ok=True)
+
+
+def _derived(folder: Path) -> list[Path]:
+    return [folder / name for name in DERIVED] + [path for pattern in TOW_TABLES for path in folder.glob(pattern)]
 
 
 def save(dataset: xr.Dataset, folder: Path) -> None:

@@ -15,6 +15,7 @@ from spatial_redfish.simulation.model import Model
 from spatial_redfish.simulation.record import SERIES, coordinates
 from spatial_redfish.simulation.world import World
 from spatial_redfish.studies import batches, inputs, results, scoring
+from spatial_redfish.studies.tows import TowLog
 
 Progress = Callable[[int, int], None]
 """Called with the replicates done and the total."""
@@ -44,7 +45,8 @@ def simulate(
     labels = coordinates(small)
     axes = {name: ("year", *series.axes) for name, series in SERIES.items()} | results.REFERENCE_AXES
     shapes = {name: (len(numbers), *(len(labels[axis]) for axis in axes[name])) for name in axes}
-    size = 8 * sum(np.prod(shape, dtype=float) for shape in shapes.values())
+    tows = TowLog(small, len(numbers))
+    size = tows.bytes + 8 * sum(np.prod(shape, dtype=float) for shape in shapes.values())
     batches.require_memory(1.5 * size, "Ask for fewer replicates, or run a study, which keeps annual series only.")
     arrays, done = {name: np.empty(shape) for name, shape in shapes.items()}, 0
     for batch in batches.split(small, numbers):
@@ -52,6 +54,7 @@ def simulate(
         model.run_until()
         for name, values in (model.record.arrays | scoring.references(model)).items():
             arrays[name][done : done + len(batch)] = np.moveaxis(values, -1, 0)
+        tows.add(model, done)
         model.discard()
         done += len(batch)
         if progress:
@@ -69,7 +72,7 @@ def simulate(
         "first_projection_year": settings.time.first_projection_year,
         "map": json.dumps(small.cells.layers, separators=(",", ":")),
     }
-    return xr.Dataset(variables, _coordinates(small, numbers), attributes)
+    return tows.added_to(xr.Dataset(variables, _coordinates(small, numbers), attributes))
 
 
 def build_model(
