@@ -43,8 +43,8 @@ def draw_map(
     without one is grey. With no values, cells are shaded by depth band. `labels=False` leaves out the
     names, the key and the credit, for small panels.
     """
-    cells, areas, destinations, land = (_layer(layers, kind) for kind in ("cell", "area", "destination", "land"))
-    collection = PathCollection([_path(outline) for _, outline in cells], linewidths=0, zorder=1)
+    cells, areas, destinations, land = (layer_of(layers, kind) for kind in ("cell", "area", "destination", "land"))
+    collection = PathCollection([path_of(outline) for _, outline in cells], linewidths=0, zorder=1)
     collection.set_transform(ax.transData)
     collection.set_cmap(colormaps.get_cmap(cmap).with_extremes(bad=NO_VALUE))
     collection.set_norm(norm)
@@ -81,7 +81,7 @@ def draw_map(
     return collection
 
 
-def _layer(layers: dict[str, Any], kind: str) -> Layer:
+def layer_of(layers: dict[str, Any], kind: str) -> Layer:
     features = (feature for feature in layers["features"] if feature["properties"]["kind"] == kind)
     return [(feature["properties"], shape(feature["geometry"])) for feature in features]
 
@@ -93,7 +93,7 @@ def _in_order(values: Mapping[str, float], names: list[str]) -> np.ndarray:
     return np.ma.masked_invalid([float(values.get(name, np.nan)) for name in names])
 
 
-def _path(outline: shapely.Geometry) -> Path:
+def path_of(outline: shapely.Geometry) -> Path:
     """One path for all of a shape's parts. Holes run the other way round, which leaves them unfilled."""
     rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(outline)))
     return Path.make_compound_path(*(Path(shapely.get_coordinates(ring), closed=True) for ring in rings))
@@ -101,7 +101,7 @@ def _path(outline: shapely.Geometry) -> Path:
 
 def _fill(ax: Axes, layer: Layer, **style: Any) -> None:
     for _, outline in layer:
-        ax.add_artist(PathPatch(_path(outline), **style))
+        ax.add_artist(PathPatch(path_of(outline), **style))
 
 
 def _frame(ax: Axes, west: float, south: float, east: float, north: float) -> None:
