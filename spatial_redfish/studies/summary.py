@@ -20,6 +20,8 @@ class Standing:
     catch_variation: float
     worst: dict[tuple[str, str], float]
     """The lowest value of each stock objective, by metric and stock."""
+    worst_error: dict[tuple[str, str], float]
+    """The standard errors of those values."""
     misses: pd.DataFrame
     """The rows of the metrics table whose objective it misses, furthest from the mark first."""
     close_call: bool
@@ -45,11 +47,16 @@ class Summary:
         self.core: list[str] = study["model"].values[study["core"].values].tolist()
         self.labels = dict(zip(study["stock"].values.tolist(), study["stock_label"].values.tolist(), strict=True))
         self.unit: str = study["catch"].attrs["units"]
-        self.has_objectives = bool(self.metrics["passed"].notna().any())
+        self.scored: list[str] = self.metrics.loc[self.metrics["passed"].notna(), "model"].unique().tolist()
+        """The models that have pass marks."""
+        self.judged = [model for model in self.scored if model in self.core] or self.scored
+        """Those on which the verdict rests."""
+        self.has_objectives = bool(self.scored)
+        self.all_failed = bool(study["failed"].all())
 
     def groups(self) -> list[tuple[str, list[str]]]:
         """The titles and models of the score tables: a few models one by one, or many by their role."""
-        scored = self.metrics.loc[self.metrics["metric"] == "mean_catch", "model"].unique().tolist()
+        scored = self.scored
         if len(scored) <= 3:
             return [(model, [model]) for model in scored]
         core = [model for model in scored if model in self.core]
@@ -64,17 +71,19 @@ class Summary:
             objectives = rows[rows["passed"].notna()]
             margin = objectives["value"] - objectives["metric"].map(lambda name: BY_NAME[name].objective)
             margin, doubt = margin.astype(float), 2 * objectives["standard_error"].fillna(0)
-            worst = objectives.groupby(["metric", "stock"], sort=False)["value"].min()
+            lowest = objectives["value"].fillna(np.inf).groupby([objectives["metric"], objectives["stock"]], sort=False)
+            worst = objectives.loc[lowest.idxmin()].set_index(["metric", "stock"])
+            values, errors = worst["value"].to_dict(), worst["standard_error"].to_dict()
             catch, variation = (
                 rows.loc[rows["metric"] == name, "value"].mean(skipna=False)
                 for name in ("mean_catch", "catch_variation")
             )
             misses = objectives.loc[margin[margin < 0].sort_values().index]
             close = bool((margin + doubt >= 0).all() != (margin - doubt >= 0).all())
-            found.append(Standing(str(procedure), catch, variation, worst.to_dict(), misses, close))
+            found.append(Standing(str(procedure), catch, variation, values, errors, misses, close))
         return found
 
-    def abundance_table(self) -> tuple[list[str], list[list[str]]]:
+    def abundance_table(self, *, errors: bool = False) -> tuple[list[str], list[list[str]]]:
         """The headings and rows of a table of the models that are scored on abundance; no rows if there is none."""
         scored = self.metrics[self.metrics["metric"].isin([metric.name for metric in ABUNDANCE])]
         stocks = scored.loc[scored["metric"] == "mean_abundance", "stock"].unique()
@@ -85,6 +94,10 @@ class Summary:
         for (model, procedure), group in scored.groupby(["model", "procedure"], sort=False):
             value = group.set_index(["metric", "stock"])["value"].dropna().to_dict()
             cells = [f"{value[mean]:.1f} ({value[cv]:.0%})" if mean in value else "-" for mean, cv in pairs]
+            if errors:
+                error = group.set_index(["metric", "stock"])["standard_error"].dropna().to_dict()
+                doubts = [f" ±{error[mean]:.1f}" if mean in error else "" for mean, _ in pairs]
+                cells = [cell + doubt for cell, doubt in zip(cells, doubts, strict=True)]
             risks = [risk for (metric, _), risk in value.items() if metric == "extinction"]
             name = f"{model}, {procedure}" if several else str(model)
             rows.append([name, *cells, f"{max(risks):.0%}" if risks else "-"])
@@ -92,13 +105,20 @@ class Summary:
 
     def verdict(self) -> list[str]:
         """The main finding, and then those that support it."""
+        if self.all_failed:
+            return ["Every procedure stopped with an error, so nothing was scored."]
         if not self.has_objectives:
-            return [*self._extremes(), "This study has no pass marks: it compares abundance and catch."]
-        standings = self.standings(self.core)
-        scope = f"under {_listed(self.core)}" if len(self.core) <= 3 else f"under all {len(self.core)} core models"
+            return ["This study has no pass marks: it compares abundance and catch.", *self._extremes()]
+        standings, core = self.standings(self.judged), self.judged
+        scope = f"under {_listed(core)}" if len(core) <= 3 else f"under all {len(core)} core models"
         fishing = [each for each in standings if each.mean_catch > 0]
         safe = sorted((each for each in fishing if each.outcome == "passes"), key=lambda each: -each.mean_catch)
-        if safe:
+        if len(standings) == 1 and not standings[0].failed:
+            (only,) = standings
+            result = "meets every" if only.outcome == "passes" else "does not meet every"
+            catch = f"{only.mean_catch:.0f} {self.unit} a year"
+            lines = [f"{only.procedure} {result} stock objective {scope}, with a mean catch of {catch}."]
+        elif safe:
             lines = [
                 f"{safe[0].procedure} gives the most catch, {safe[0].mean_catch:.0f} {self.unit} a year, "
                 f"of the procedures that meet every stock objective {scope}."
@@ -115,6 +135,10 @@ class Summary:
             lines.append(
                 f"Within simulation error of a pass mark, so more replicates could change it: {_listed(close)}."
             )
+        if safe and (others := [model for model in self.scored if model not in core]):
+            best = next(each for each in self.standings(others) if each.procedure == safe[0].procedure)
+            if missed := [model for model in others if model in set(best.misses["model"])]:
+                lines.append(f"Outside the core models, {best.procedure} misses an objective under {_listed(missed)}.")
         if broken := [each.procedure for each in standings if each.failed]:
             lines.append(f"Stopped with an error and not scored: {_listed(broken)}.")
         return lines
@@ -129,19 +153,27 @@ class Summary:
                     f"{row.value:.0f} ({row.model}{f', {row.procedure}' * several})"
                     for row in rows.sort_values("value", kind="stable").iloc[[0, -1]].itertuples()
                 )
-                lines.append(f"{self.labels.get(str(stock), 'The catch')} ranges from {low} to {high}.")
+                name = self.labels.get(str(stock), "The catch")
+                lines.append(f"{name} ranges from {low} to {high}, in units of {self.unit}.")
         return lines
 
     def _why(self, standing: Standing) -> str:
         worst = standing.misses.iloc[0]
         metric, failing = BY_NAME[worst["metric"]], set(standing.misses["model"])
-        failed, passed = ([model for model in self.core if (model in failing) == side] for side in (True, False))
+        failed, passed = ([model for model in self.judged if (model in failing) == side] for side in (True, False))
         contrast = f" but passes under {_listed(passed)}" if 0 < len(passed) <= 3 else ""
         return (
             f"{standing.procedure} fails under {_listed(failed)}{contrast}. Its worst miss: "
-            f"{metric.label[0].lower()}{metric.label[1:]}, {worst['value']:.0%} for {self.labels[worst['stock']]}, "
-            f"where {metric.objective:.0%} is needed."
+            f"{metric.label[0].lower()}{metric.label[1:]}, {percent(worst['value'], metric.objective)} "
+            f"for {self.labels[worst['stock']]}, where {metric.objective:.0%} is needed."
         )
+
+
+def percent(value: float, mark: float | None = None, digits: int = 0) -> str:
+    """With as many more digits as it takes for a miss not to be rounded up to its pass mark."""
+    while mark is not None and value < mark and round(value, digits + 2) >= mark and digits < 6:
+        digits += 1
+    return f"{value:.{digits}%}"
 
 
 def _listed(names: list[str]) -> str:
