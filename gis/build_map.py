@@ -7,10 +7,10 @@ from pathlib import Path
 from spatial_redfish.errors import InputError
 from spatial_redfish.geography.boundaries import read_boundaries
 from spatial_redfish.geography.build import build_map, write_map
+from spatial_redfish.geography.cells import MAPS
 from spatial_redfish.geography.sources import read_depths, read_land
 
 HERE = Path(__file__).parent
-PACKAGED_MAP = HERE.parent / "spatial_redfish" / "geography" / "maps" / "gulf.geojson"
 CREDIT = "Depths: ETOPO5 (NOAA). Coastline: Natural Earth. Areas after NAFO and DFO. Not for navigation."
 
 
@@ -20,14 +20,15 @@ def main() -> None:
     parser.add_argument("--land", type=Path, required=True, help="land polygons, in any GIS format")
     parser.add_argument("--boundaries", type=Path, default=HERE / "boundaries.toml", help="turning points")
     parser.add_argument("--credit", default=CREDIT, help="the sources, if not ETOPO5 and Natural Earth")
-    parser.add_argument("--out", type=Path, default=PACKAGED_MAP, help="default: the packaged map")
+    parser.add_argument("--out", type=Path, help="default: the packaged gulf, or gulf-grid with --cell-km2")
+    parser.add_argument("--cell-km2", type=float, help="cut the cells along a grid of squares of this size")
     options = parser.parse_args()
 
     boundaries = read_boundaries(options.boundaries)
     depths = read_depths(options.depths, boundaries.frame)
     land = read_land(options.land, boundaries.frame)
-    layers = build_map(boundaries, depths, land, credit=options.credit)
-    write_map(layers, options.out)
+    layers = build_map(boundaries, depths, land, credit=options.credit, cell_km2=options.cell_km2)
+    write_map(layers, options.out or MAPS / ("gulf-grid.geojson" if options.cell_km2 else "gulf.geojson"))
     for properties in (feature["properties"] for feature in layers["features"]):
         if "area_km2" in properties:
             print(f"{properties['name']:<28}{properties['area_km2']:>9,.0f} km²")

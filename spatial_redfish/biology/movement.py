@@ -1,5 +1,7 @@
 """Where fish want to be: habitat, seasonal shares and MacCall's basin."""
 
+from collections.abc import Hashable, Sequence
+
 import numpy as np
 
 from spatial_redfish.errors import InputError
@@ -16,6 +18,32 @@ def habitat(rule: Movement, cells: Cells) -> np.ndarray:
         return cells.area_km2
     distance = (cells.depth_m - rule.depth) / rule.depth_spread
     return cells.area_km2 * np.exp(-0.5 * np.minimum(distance**2, 200))
+
+
+def seas(cells: Cells) -> np.ndarray:
+    """(cell): the body of water that each cell lies in, from 0.
+
+    A map says which, since water outside its depth bands can join cells that do not touch. Listed cells
+    are joined through their neighbours, or all lie in one sea if none has any.
+    """
+    if cells.layers is not None:
+        features = (feature["properties"] for feature in cells.layers["features"])
+        return _numbered([str(each.get("sea", 1)) for each in features if each["kind"] == "cell"])
+    sea = np.arange(len(cells)) * (cells.links.size > 0)
+    origin, destination = cells.links
+    while (sea[origin] != sea[destination]).any():
+        np.minimum.at(sea, destination, sea[origin])
+    return _numbered(sea.tolist())
+
+
+def zones(cells: Cells, sea: np.ndarray) -> np.ndarray:
+    """(cell): a number from 0 that is the same for the cells of one area, depth band and sea."""
+    return _numbered(list(zip(cells.areas, cells.bands, sea.tolist(), strict=True)))
+
+
+def _numbered(labels: Sequence[Hashable]) -> np.ndarray:
+    numbers: dict[Hashable, int] = {}
+    return np.array([numbers.setdefault(label, len(numbers)) for label in labels])
 
 
 def spread(shares: dict[str, float] | None, weight: np.ndarray, cells: Cells, season: int, where: str) -> np.ndarray:

@@ -70,9 +70,7 @@ def read_boundaries(path: Path) -> Boundaries:
         raise InputError(f"{path}: {place}: {fault['msg']}. See docs/geography.md for the format.") from error
     if file.frame.west >= file.frame.east or file.frame.south >= file.frame.north:
         raise InputError(f"{path}: frame: it is empty. Make west less than east and south less than north.")
-    depths = [depth for band in file.bands.values() for depth in band]
-    if any(a > b for a, b in pairwise([0, *depths])) or any(a == b for a, b in file.bands.values()):
-        raise InputError(f"{path}: bands: give positive depths, shallow to deep, that do not overlap.")
+    check_bands(file.bands, f"{path}: bands")
 
     points = {name: _position(text, f"{path}: points.{name}") for name, text in file.points.items()}
     areas, destinations = (
@@ -83,6 +81,13 @@ def read_boundaries(path: Path) -> Boundaries:
         if (one.outline & other.outline).area > 1e-9:
             raise InputError(f"{path}: {name} and {other_name} overlap. Give both the same points along their border.")
     return Boundaries(file.frame, file.bands, areas, destinations)
+
+
+def check_bands(bands: Mapping[str, tuple[float, float]], place: str) -> None:
+    depths = [depth for band in bands.values() for depth in band]
+    in_order = all(a <= b for a, b in pairwise([0, *depths])) and all(a < b for a, b in bands.values())
+    if not (bands and all(bands) and in_order):
+        raise InputError(f"{place}: give each a name and positive depths, shallow to deep, that do not overlap.")
 
 
 def _read_toml(path: Path) -> dict[str, Any]:

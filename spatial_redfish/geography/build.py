@@ -3,10 +3,9 @@
 import json
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import contourpy
-import geopandas
 import numpy as np
 import shapely
 import xarray as xr
@@ -14,11 +13,12 @@ from shapely.geometry import mapping
 
 from spatial_redfish.errors import InputError
 from spatial_redfish.files import atomic
-from spatial_redfish.geography.boundaries import Boundaries, Region
+from spatial_redfish.geography import grid
+from spatial_redfish.geography.boundaries import Boundaries, Frame, Region
 
 FORMAT = 1
-EQUAL_AREA = "EPSG:6933"  # cylindrical, on the WGS 84 ellipsoid: true areas anywhere on Earth
 DECIMALS = 3  # of a degree in the map file: about 100 m
+SMALLEST_KM2 = 0.5
 
 
 def build_map(
@@ -28,51 +28,71 @@ def build_map(
     *,
     credit: str,
     tolerance: float = 0.004,
+    cell_km2: float | None = None,
+    notes: list[str] | None = None,
 ) -> dict[str, Any]:
     """A map as a GeoJSON FeatureCollection of cells, areas, destinations and land.
 
     `depths` is in metres, positive down, on an even (latitude, longitude) grid. Outlines are simplified
     by up to `tolerance` degrees before anything is measured, so the figures describe the shapes drawn.
+    `cell_km2` cuts the cells along a grid. Given `notes`, an area may lack a band, and the map says so.
     """
     land = _polygons(land.simplify(tolerance))
     bands = {name: depth_band(depths, *band, tolerance) - land for name, band in boundaries.bands.items()}
     habitat = shapely.union_all(list(bands.values()))
 
     places = {f"{area}_{band}": (area, band) for area in boundaries.areas for band in bands}
-    cells = {name: _polygons(boundaries.areas[area].outline & bands[band]) for name, (area, band) in places.items()}
+    if len(places) < len(boundaries.areas) * len(bands) or set(places) & set(boundaries.areas):
+        raise InputError("two places would have the same name, as area_band. Rename an area or a band.")
+    zones = {name: _polygons(boundaries.areas[area].outline & bands[band]) for name, (area, band) in places.items()}
     destinations = {name: _polygons(region.outline & habitat) for name, region in boundaries.destinations.items()}
-    for name, shape in (cells | destinations).items():
-        if shape.is_empty:
-            raise InputError(
-                f"{name}: its outline holds no sea of that depth. Widen the outline or the depth band, "
-                "and check that the grid's elevations are negative at sea."
-            )
+    empty = [name for name, shape in (zones | destinations).items() if area_km2(shape) < SMALLEST_KM2]
+    if empty and (notes is None or set(zones) <= set(empty)):
+        raise InputError(
+            f"{empty[0]}: its outline holds no sea of that depth. Widen the outline or the depth band, "
+            "and check that the grid's elevations are negative at sea."
+        )
+    cells = _cells({name: zones[name] for name in zones if name not in empty}, boundaries.frame, land, cell_km2)
+    if not cells:
+        raise InputError(f"no cell would reach {SMALLEST_KM2} km². Widen the areas or the depth bands.")
+    seas = max(cell.sea for cell in cells.values())
+    if notes is not None and empty:
+        notes.append(
+            f"There is no sea floor in {', '.join(empty[:8])}{f' or {len(empty) - 8} more' * (len(empty) > 8)}."
+        )
+    if notes is not None and seas > 1:
+        notes.append(
+            f"The cells lie in {seas} seas that land parts within this map. No fish will migrate between them."
+        )
 
-    touching = neighbours(cells)
+    touching = neighbours({name: cell.shape for name, cell in cells.items()})
     features = []
-    for name, shape in cells.items():
+    for name, (shape, zone, size, sea) in cells.items():
         inside = _inner_point(shape)
         depth, weight = soundings(shape, depths)
+        depth = depth.clip(*boundaries.bands[places[zone][1]]) if cell_km2 else depth
         deciles = np.quantile(depth, np.linspace(0, 1, 11), weights=weight, method="inverted_cdf")
         features.append(
             _feature(
                 shape,
                 kind="cell",
                 name=name,
-                area=places[name][0],
-                band=places[name][1],
-                area_km2=round(area_km2(shape), 1),
+                area=places[zone][0],
+                band=places[zone][1],
+                area_km2=size,
                 depth_m=round(float(np.average(depth, weights=weight)), 1),
-                depth_deciles=deciles.clip(*boundaries.bands[places[name][1]]).round(1).tolist(),
+                depth_deciles=deciles.clip(*boundaries.bands[places[zone][1]]).round(1).tolist(),
                 longitude=round(inside.x, DECIMALS),
                 latitude=round(inside.y, DECIMALS),
                 neighbours=touching[name],
+                **({"sea": sea} if seas > 1 else {}),
             )
         )
     for name, region in boundaries.areas.items():
         # An outline drawn across land also takes in lakes and the heads of other areas' bays.
-        sea = [part for part in _polygons(region.outline - land).geoms if (part & habitat).area > 0]
-        features.append(_feature(shapely.MultiPolygon(sea), kind="area", name=name, **_label(region)))
+        water = [part for part in _polygons(region.outline - land).geoms if (part & habitat).area > 0]
+        if water:
+            features.append(_feature(shapely.MultiPolygon(water), kind="area", name=name, **_label(region)))
     for name, shape in destinations.items():
         label, size = _label(boundaries.destinations[name]), round(area_km2(shape), 1)
         features.append(_feature(shape, kind="destination", name=name, **label, area_km2=size))
@@ -83,8 +103,45 @@ def build_map(
         "format": FORMAT,
         "credit": credit,
         "bbox": list(boundaries.frame),
+        **({} if notes is None else {"notes": notes}),
         "features": features,
     }
+
+
+class _Cell(NamedTuple):
+    shape: shapely.Geometry
+    zone: str
+    area_km2: float
+    sea: int
+
+
+def _cells(
+    zones: Mapping[str, shapely.Geometry], frame: Frame, land: shapely.Geometry, cell_km2: float | None
+) -> dict[str, _Cell]:
+    """Zones cut apart where they lie in different seas, and then along the grid.
+
+    A sea is a connected body of water of any depth. Seas are numbered from 1, as they are met.
+    """
+    waters = shapely.STRtree(_polygons(shapely.box(*frame) - land).geoms)
+    squares = shapely.STRtree(grid.squares(frame, cell_km2)) if cell_km2 else None
+    habitat = shapely.union_all(list(zones.values()))
+    cells: dict[str, _Cell] = {}
+    seas: dict[int, int] = {}
+    for zone, whole in zones.items():
+        patches = shapely.get_parts(whole)
+        water = waters.nearest(shapely.point_on_surface(patches))
+        found = []
+        for body in np.unique(water).tolist():
+            part = shapely.MultiPolygon(list(patches[water == body]))
+            shapes = grid.cut(part, squares, cell_km2, land, habitat) if squares and cell_km2 else [part]
+            # Rounding the running total makes the cells add up exactly to their zone.
+            running = np.cumsum(grid.areas_km2(shapes))
+            sizes = np.diff((running * (area_km2(part) / running[-1])).round(1), prepend=0).round(1).tolist()
+            for shape, size in zip(shapes, sizes, strict=True):
+                if size >= SMALLEST_KM2:
+                    found.append(_Cell(shape, zone, size, seas.setdefault(body, len(seas) + 1)))
+        cells |= {zone if len(found) == 1 else f"{zone}_{n}": cell for n, cell in enumerate(found, 1)}
+    return cells
 
 
 def write_map(layers: Mapping[str, Any], path: Path) -> None:
@@ -102,8 +159,7 @@ def depth_band(depths: xr.DataArray, least: float, greatest: float, tolerance: f
 
 def area_km2(shape: shapely.Geometry) -> float:
     """The area of a shape whose edges are straight in longitude and latitude."""
-    outline = geopandas.GeoSeries([shape.segmentize(0.05)], crs="EPSG:4326")
-    return float(outline.to_crs(EQUAL_AREA).area.iloc[0]) / 1e6
+    return float(grid.areas_km2([shape])[0])
 
 
 def soundings(shape: shapely.Geometry, depths: xr.DataArray) -> tuple[np.ndarray, np.ndarray]:
@@ -120,21 +176,22 @@ def soundings(shape: shapely.Geometry, depths: xr.DataArray) -> tuple[np.ndarray
 
 def neighbours(cells: Mapping[str, shapely.Geometry]) -> dict[str, list[str]]:
     """For each cell, those with which it shares an edge. Meeting at a corner does not count."""
-    rounding, shortest_edge = 1e-8, 1e-4  # degrees
     names, shapes = list(cells), list(cells.values())
-    margins = shapely.buffer(shapes, rounding, quad_segs=1)
+    margins = shapely.buffer(shapes, grid.TOUCH, quad_segs=1)
     found: dict[str, list[str]] = {name: [] for name in names}
     for i, j in sorted(shapely.STRtree(shapes).query(margins, predicate="intersects").T.tolist()):
-        if i < j and (margins[i] & shapes[j].boundary).length > shortest_edge:
+        if i < j and (margins[i] & shapes[j].boundary).length > grid.SHORTEST_EDGE:
             found[names[i]].append(names[j])
             found[names[j]].append(names[i])
     return found
 
 
 def _deeper_than(depths: xr.DataArray, depth: float, tolerance: float) -> shapely.Geometry:
-    grid = depths.transpose("latitude", "longitude")
+    if np.isinf(depth):
+        return shapely.MultiPolygon()
+    floor = depths.transpose("latitude", "longitude")
     contours = contourpy.contour_generator(
-        grid.longitude.to_numpy(), grid.latitude.to_numpy(), grid.to_numpy(), fill_type="OuterOffset"
+        floor.longitude.to_numpy(), floor.latitude.to_numpy(), floor.to_numpy(), fill_type="OuterOffset"
     )
     # Charts give whole plains a round depth: a millimetre's offset puts them cleanly on the deeper side.
     filled: Any = contours.filled(depth - 1e-3, np.inf)

@@ -156,14 +156,16 @@ class Movement(Settings):
     table: dict[str, dict[str, Share]] | None = None
     """In place of shares: for each cell of origin, the share sent to each cell."""
     neighbour_steps: Annotated[int, Field(ge=0, le=1000)] = 0
-    """Moves between touching cells, towards better habitat, made by the fish that do not migrate."""
+    """Moves between touching cells, towards better habitat, made by all fish before any migrate."""
+    pooling: Literal["all", "surplus"] = "all"
+    """Pool all migrants, or only the net surplus of each area's depth band, so that the rest keep their cells."""
     cv: Share = 0.0
     """Year-to-year coefficient of variation of each share."""
 
     @model_validator(mode="after")
     def _conserves_fish(self) -> Self:
-        if self.table is not None and (self.shares is not None or self.neighbour_steps):
-            raise Misplaced("table", "it excludes shares and neighbour_steps. Keep one or the other.")
+        if self.table is not None and (self.shares is not None or self.neighbour_steps or self.pooling != "all"):
+            raise Misplaced("table", "it excludes shares, pooling and neighbour_steps. Keep one or the other.")
         rows = {f"table.{origin}": row for origin, row in (self.table or {}).items()}
         for path, row in {"shares": self.shares or {}, **rows}.items():
             if (total := sum(row.values())) > 1 + 1e-3:

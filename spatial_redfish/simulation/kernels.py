@@ -107,6 +107,55 @@ def migrate(numbers: np.ndarray, rows: np.ndarray, leaving: np.ndarray, destinat
 
 
 @kernel
+def sum_groups(values: np.ndarray, group: np.ndarray, count: int) -> np.ndarray:
+    """(member, replicate) -> (group, replicate)"""
+    total = np.zeros((count, values.shape[1]))
+    for member in range(len(group)):
+        summed, value = total[group[member]], values[member]
+        for r in range(len(value)):
+            summed[r] += value[r]
+    return total
+
+
+@kernel
+def migrate_surplus(
+    numbers: np.ndarray,
+    rows: np.ndarray,
+    leaving: np.ndarray,
+    destinations: np.ndarray,
+    zone: np.ndarray,
+    sea: np.ndarray,
+) -> None:
+    """Give each `zone` (cell) the total that `migrate` would within its `sea` (cell), moving as few fish as possible.
+
+    A zone with too many loses the same share from every cell; one with too few gains them as `destinations`.
+    Fish in a sea without any destination stay.
+    """
+    zones, seas = zone.max() + 1, sea.max() + 1
+    sea_of = np.zeros(zones, np.int64)
+    for cell in range(len(zone)):
+        sea_of[zone[cell]] = sea[cell]
+    wanted = sum_groups(destinations, zone, zones)
+    wanted_in_sea = sum_groups(wanted, sea_of, seas)
+    kept, arriving = np.empty_like(wanted), np.empty_like(wanted)
+    for row in rows:
+        cohort = numbers[row]
+        held = sum_groups(cohort, zone, zones)
+        held_in_sea = sum_groups(held, sea_of, seas)
+        for z in range(zones):
+            for r in range(len(leaving)):
+                room = wanted_in_sea[sea_of[z], r]
+                due = held_in_sea[sea_of[z], r] * (wanted[z, r] / room) if room > 0 else held[z, r]
+                gain = leaving[r] * (due - held[z, r])
+                arriving[z, r] = gain / wanted[z, r] if gain > 0 else 0.0
+                kept[z, r] = 1 + gain / held[z, r] if gain < 0 else 1.0
+        for cell in range(len(cohort)):
+            fish, stay, come, share = cohort[cell], kept[zone[cell]], arriving[zone[cell]], destinations[cell]
+            for r in range(len(fish)):
+                fish[r] = stay[r] * fish[r] + come[r] * share[r]
+
+
+@kernel
 def swim(numbers: np.ndarray, rows: np.ndarray, links: np.ndarray, shares: np.ndarray, steps: int) -> None:
     """Along each link (2, link), move `shares` (link, replicate) of the origin's fish, `steps` times."""
     staying = np.ones(numbers.shape[1:])

@@ -45,6 +45,9 @@ class Migration:
             if self.margin.all() or not self.margin.any():
                 raise InputError(f"{self.where}.contraction.margin: name some of the cells, but not all.")
         self.margin_area = cells.area_km2[self.margin].sum() / cells.area_km2.sum()
+        self.sea = self.world.once("seas", lambda: movement.seas(cells))
+        self.one_sea = not self.sea.any()
+        self.zones = {"all": np.arange(len(cells)), "surplus": movement.zones(cells, self.sea)}
         self.nursery = self._nursery()
 
     def pull(self, biomass: np.ndarray) -> np.ndarray:
@@ -73,7 +76,10 @@ class Migration:
             if rule.neighbour_steps:
                 flows = movement.neighbour_flows(self.world.cells, destinations)
                 kernels.swim(stock.numbers, rows, *flows, rule.neighbour_steps)
-            kernels.migrate(stock.numbers, rows, leaving, destinations)
+            if self.one_sea and rule.pooling == "all":
+                kernels.migrate(stock.numbers, rows, leaving, destinations)
+            else:
+                kernels.migrate_surplus(stock.numbers, rows, leaving, destinations, self.zones[rule.pooling], self.sea)
 
     def _vary(self, route: Route, shares: np.ndarray, year: int, season: int) -> np.ndarray:
         if not route.rule.cv:
