@@ -207,3 +207,10 @@ def test_island_cod_are_caught_where_they_spawn_and_feed():
     assert by_place.sum().sum() == pytest.approx(10)
     assert by_place.spawning["west", "shelf"] > 0.9 * by_place.spawning.sum()
     assert by_place.feeding.xs("slope", level="band").sum() > 0.7 * by_place.feeding.sum()
+
+
+def test_a_feature_that_cannot_be_read_is_not_dropped_in_silence(tmp_path):
+    areas = write_areas(tmp_path / "a.geojson")
+    areas.write_text(areas.read_text().replace('"Feature"', '"Feature "', 1))
+    with pytest.raises(sr.InputError, match="only 1 of 2 features"):
+        build_geography(areas, write_depths(tmp_path / "z.nc"))

@@ -1,5 +1,6 @@
 """Reading a user's areas from a GIS file, as valid shapes in longitude and latitude that do not overlap."""
 
+import json
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -40,6 +41,8 @@ def read_layer(path: Path, layer: str | None) -> geopandas.GeoDataFrame:
         layers = geopandas.list_layers(path).dropna().name.tolist()
         chosen = layer in layers if layer else len(layers) < 2
         table = geopandas.read_file(path, layer=layer) if chosen else None
+        is_json = path.suffix.lower() in (".geojson", ".json")
+        listed = len(json.loads(path.read_bytes()).get("features", [])) if is_json else 0
     except (OSError, RuntimeError, ValueError, shapely.errors.ShapelyError) as error:
         cure = "Give GeoJSON in UTF-8, a GeoPackage, or a shapefile with its .shx and .dbf."
         raise InputError(f"{path}: cannot read ({error}). {cure}") from error
@@ -47,6 +50,8 @@ def read_layer(path: Path, layer: str | None) -> geopandas.GeoDataFrame:
         raise InputError(f"{path}: its layers are {', '.join(layers)}. Name one with --layer.")
     if not isinstance(table, geopandas.GeoDataFrame) or table.empty:
         raise InputError(f"{path}: it holds no shapes. Give a file of polygons.")
+    if len(table) < listed:  # GDAL skips such features in silence
+        raise InputError(f'{path}: only {len(table)} of {listed} features can be read. Give each "type": "Feature".')
     return table
 
 
