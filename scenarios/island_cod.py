@@ -10,7 +10,6 @@ import shapely
 import xarray as xr
 
 import spatial_redfish as sr
-from spatial_redfish.geography.custom import build_geography
 
 with tempfile.TemporaryDirectory() as name:
     folder = Path(name)
@@ -23,7 +22,7 @@ with tempfile.TemporaryDirectory() as name:
     grid.to_netcdf(folder / "depths.nc")
 
     bands = {"shelf": (20, 150), "slope": (150, 400)}
-    build_geography(
+    sr.build_geography(
         folder / "areas.gpkg", folder / "depths.nc", bands=bands, cell_km2=400, out=folder / "island.geojson"
     )
     scenario = shutil.copy(Path(__file__).with_suffix(".toml"), folder)  # it looks for the map beside itself

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from spatial_redfish.errors import InputError as InputError
+    from spatial_redfish.figures.animation import animate as animate
+    from spatial_redfish.geography.custom import build_geography as build_geography
     from spatial_redfish.management.decision import Decision as Decision
     from spatial_redfish.management.observations import Observations as Observations
     from spatial_redfish.scenario.fishery import Closure as Closure
@@ -19,6 +21,8 @@ if TYPE_CHECKING:
     from spatial_redfish.studies.single import reference_points as reference_points
     from spatial_redfish.studies.single import simulate as simulate
     from spatial_redfish.studies.tables import metrics_table as metrics_table
+    from spatial_redfish.studies.tows import simulated_tows as simulated_tows
+    from spatial_redfish.tables.tows import read_tows as read_tows
 
 __version__ = "0.1.0"
 
@@ -28,12 +32,16 @@ _HOMES = {
     "InputError": "errors",
     "Observations": "management.observations",
     "advise": "studies.advice",
+    "animate": "figures.animation",
+    "build_geography": "geography.custom",
     "build_model": "studies.single",
     "evaluate": "studies.mse",
     "load_scenario": "scenario.loading",
     "metrics_table": "studies.tables",
     "open_results": "studies.results",
     "reference_points": "studies.single",
+    "simulated_tows": "studies.tows",
+    "read_tows": "tables.tows",
     "simulate": "studies.single",
 }
 __all__ = list(_HOMES)

@@ -33,7 +33,9 @@ def test_the_engine_settles_at_the_msy_biomass_when_fished_at_u_msy(kind):
         fleet = model.fleets[0]
         return sr.Decision(
             by_species={
-                name: points[name]["u_msy"] / 1.1 * (s.at_age * s.weight[:, None] * fleet.gear.vulnerability(s)).sum(axis=0)
+                name: points[name]["u_msy"]
+                / 1.1
+                * (s.at_age * s.weight[:, None] * fleet.gear.vulnerability(s)).sum(axis=0)
                 for name, s in model.stocks.items()
             }
         )

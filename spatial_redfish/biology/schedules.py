@@ -39,15 +39,22 @@ def maturity(stock: Stock) -> np.ndarray:
 
 def retention(settings: Scenario, fleet: str, stock: str) -> np.ndarray:
     """A dome says that old fish escape the gear, not that they are thrown back."""
-    curve = settings.fleets[fleet].retention.get(settings.species_of(stock))
-    return ogive(curve and curve.model_copy(update={"falling_age50": None}), settings.stocks[stock].ages)
+    return ogive(_fleet_curve(settings, fleet, stock, falling_age50=None), settings.stocks[stock].ages)
 
 
 def vulnerability(settings: Scenario, fleet: str, stock: str) -> np.ndarray:
-    species, gear, own = settings.species_of(stock), settings.gear_of(fleet), settings.fleets[fleet]
-    if (curve := own.retention.get(species)) is not None:
-        curve = curve.model_copy(update={"first_age": curve.first_age - gear.younger})
-    return ogive(curve, settings.stocks[stock].ages, own.offset + gear.younger) * gear.availability.get(species, 1.0)
+    in_reach = settings.gear_of(fleet).availability.get(settings.species_of(stock), 1.0)
+    return in_reach * ogive(
+        _fleet_curve(settings, fleet, stock), settings.stocks[stock].ages, settings.fleets[fleet].offset
+    )
+
+
+def _fleet_curve(settings: Scenario, fleet: str, stock: str, **changes: None) -> Ogive | None:
+    """The fleet's retention curve for a stock, as its gear moves it."""
+    if (curve := settings.fleets[fleet].retention.get(settings.species_of(stock))) is None:
+        return None
+    younger = settings.gear_of(fleet).younger
+    return curve.model_copy(update={"age50": curve.age50 - younger, "first_age": curve.first_age - younger, **changes})
 
 
 def length(growth: Growth, oldest: int) -> np.ndarray:

@@ -5,7 +5,7 @@ import sys
 import typer
 
 from spatial_redfish import __version__
-from spatial_redfish.cli import advising, catalogue, simulating
+from spatial_redfish.cli import advising, animating, catalogue, mapping, simulating
 from spatial_redfish.errors import InputError
 
 app = typer.Typer(
@@ -20,6 +20,8 @@ app.command()(catalogue.init)
 app.command()(simulating.run)
 app.command()(simulating.mse)
 app.command()(simulating.report)
+app.command()(animating.animate)
+app.command()(mapping.geography)
 app.command()(catalogue.reference_points)
 app.command()(advising.advise)
 

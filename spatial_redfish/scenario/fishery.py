@@ -27,7 +27,7 @@ class Gear(Settings):
     efficiency: Positive = 1.0
     """Catch for each km2 swept, relative to the density of vulnerable fish. It affects effort only."""
     younger: Annotated[int, Field(ge=0)] = 0
-    """It catches fish this many years younger than the fleet's curves say."""
+    """It catches and keeps fish this many years younger than the fleet's curves say."""
     availability: dict[str, Share] = Field(default_factory=dict)
     """By species, the share of fish within its reach; all by default."""
 

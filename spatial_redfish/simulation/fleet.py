@@ -44,8 +44,9 @@ class Fleet(Agent):
 
     @property
     def pressure(self) -> np.ndarray:
-        """(cell, replicate): its harvest rate on the species that it fishes hardest."""
-        return reduce(np.maximum, self.harvest_rate.values())
+        """(cell, replicate): its harvest rate, averaged over species if they have quotas of their own."""
+        landed = reduce(np.add, (self.harvest_rate[name] * fish for name, fish in self._offered.items()))
+        return landed / np.maximum(reduce(np.add, self._offered.values()), 1e-300)
 
     def plan_year(self) -> None:
         """Take its share of the limit, and learn where it may fish."""
@@ -70,6 +71,7 @@ class Fleet(Agent):
         offered: dict[str, np.ndarray] = {}
         for stock, biomass in zip(stocks, landable, strict=True):
             offered[stock.species] = offered[stock.species] + biomass if stock.species in offered else biomass
+        self._offered = offered
         all_species = reduce(np.add, offered.values())
         density = all_species / self.area
         appeal = self.search.appeal(density)
