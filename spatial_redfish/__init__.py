@@ -6,6 +6,8 @@ Names are imported when they are first used, so that the command line starts at 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from spatial_redfish.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from spatial_redfish.errors import InputError as InputError
     from spatial_redfish.figures.animation import animate as animate
@@ -23,8 +25,6 @@ if TYPE_CHECKING:
     from spatial_redfish.studies.tables import metrics_table as metrics_table
     from spatial_redfish.studies.tows import simulated_tows as simulated_tows
     from spatial_redfish.tables.tows import read_tows as read_tows
-
-__version__ = "0.1.0"
 
 _HOMES = {
     "Closure": "scenario.fishery",

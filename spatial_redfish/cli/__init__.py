@@ -4,9 +4,9 @@ import sys
 
 import typer
 
-from spatial_redfish import __version__
 from spatial_redfish.cli import advising, animating, catalogue, mapping, simulating
 from spatial_redfish.errors import InputError
+from spatial_redfish.version import __version__
 
 app = typer.Typer(
     help="Which harvest rule is safe for two redfish species that move, mix and contract?",

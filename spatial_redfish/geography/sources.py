@@ -124,6 +124,9 @@ def read_land(path: Path, frame: Frame) -> shapely.Geometry:
 
 def read_outline(path: Path) -> shapely.Geometry:
     """All the polygons of a file as one shape, in longitude and latitude."""
-    table = polygons.read_layer(path, None)
-    shapes = polygons.in_degrees(table.geometry, None, path)
+    try:
+        shapes = polygons.in_degrees(polygons.read_layer(path, None).geometry, None, path)
+    except InputError as error:
+        fault = str(error).rpartition(". ")[0]  # its cure may name an option that only `geography` has
+        raise InputError(f"{fault}. Give a file with one layer of polygons and its CRS.") from None
     return shapely.union_all([polygons.checked(each, f"feature {n}", path, []) for n, each in enumerate(shapes, 1)])

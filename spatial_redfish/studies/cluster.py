@@ -5,8 +5,8 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from spatial_redfish import __version__
 from spatial_redfish.errors import InputError, require_extra
+from spatial_redfish.version import __version__
 
 if TYPE_CHECKING:
     from spatial_redfish.studies.workers import Pool

@@ -10,7 +10,6 @@ from pathlib import Path
 
 import cloudpickle
 
-from spatial_redfish import __version__
 from spatial_redfish.errors import InputError, suggest
 from spatial_redfish.geography.cells import map_path
 from spatial_redfish.management.procedures import Composed
@@ -22,6 +21,7 @@ from spatial_redfish.simulation.world import World
 from spatial_redfish.studies import batches, inputs
 from spatial_redfish.studies.inputs import Named
 from spatial_redfish.studies.pieces import Piece
+from spatial_redfish.version import __version__
 
 OWN = "own"
 """In a study that names no procedure, what results call each model's own."""

@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from spatial_redfish import __version__, files
+from spatial_redfish import files
 from spatial_redfish.errors import InputError
 from spatial_redfish.simulation.fleet import CONSTRAINTS
 from spatial_redfish.simulation.record import SERIES
+from spatial_redfish.version import __version__
 
 FORMAT = 1
 FILE = "results.nc"
