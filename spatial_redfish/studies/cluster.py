@@ -27,10 +27,10 @@ def connect(address: str) -> Iterator["Pool"]:
 
     def installed_version() -> str:  # local, so that it travels by value to workers without the package
         try:
-            import spatial_redfish
+            from spatial_redfish import version
         except ImportError:
             return "none"
-        return spatial_redfish.__version__
+        return version.__version__
 
     with client:
         try:
