@@ -70,14 +70,19 @@ class Yearly:
         return pd.DataFrame({each.name: pd.Series(each.values, each.years) for each in self.series}).sort_index()
 
 
-def read_catches(source: TableLike, *, names: Mapping[str, str] | None = None, unit: str | None = None) -> Yearly:
-    """Catches in kt. `unit`, a key of KILOTONNES, is for a file that states none; else such a file is refused."""
+def read_catches(
+    source: TableLike, *, names: Mapping[str, str] | None = None, unit: str | None = None, any_unit: bool = False
+) -> Yearly:
+    """Catches in kt. `unit`, a key of KILOTONNES, is for a file that states none.
+
+    Otherwise such a file is refused, unless `any_unit` keeps its values as written.
+    """
     layout, keys, words = _candidates(source, names)
     named = [n for n in words if words[n] & CATCH_WORDS and not words[n] & INDEX_WORDS]
     places = named or [n for n in words if not words[n] & INDEX_WORDS]
     found = _collect(layout, keys, places, "catches", unit)
     for each in found.series:
-        if not each.in_kt:
+        if not (each.in_kt or any_unit):
             raise InputError(
                 f"{found.file}: row {each.rows[0]}: '{each.name}' has no known unit. End its heading in _t or _kt."
             )

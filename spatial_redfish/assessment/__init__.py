@@ -1,0 +1,1 @@
+"""Stock assessment models and statistical tests: data in, estimates out."""

@@ -1,0 +1,102 @@
+"""Bounded optimisation, Hessians and profile intervals, for objectives written as sums of squares."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import optimize, special
+
+Z = float(special.ndtri(0.975))
+Batched = Callable[[np.ndarray], np.ndarray]
+"""From (parameter, trial) to (value, trial), so that a Jacobian takes one call."""
+
+
+@dataclass(frozen=True)
+class Optimum:
+    point: np.ndarray
+    cost: float
+    """Half the sum of squares: a negative log likelihood, less its constant."""
+    converged: bool
+    message: str
+
+
+def jacobian(function: Batched, point: np.ndarray, step: float = 1e-7) -> np.ndarray:
+    """(value, parameter), for parameters of order 1."""
+    values = function(point[:, None] + step * np.eye(len(point), len(point) + 1))
+    return (values[:, :-1] - values[:, -1:]) / step
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Standardised residuals, and bounds on the parameters."""
+
+    residuals: Batched
+    lower: np.ndarray
+    upper: np.ndarray
+
+    def minimise(self, start: np.ndarray, *, hold: int | None = None, tolerance: float = 1e-6) -> Optimum:
+        """The parameter `hold` stays at its start."""
+        free = np.arange(len(start)) != hold
+
+        def whole(values: np.ndarray) -> np.ndarray:
+            point = start.copy()
+            point[free] = values
+            return point
+
+        found = optimize.least_squares(
+            lambda values: self.residuals(whole(values)[:, None])[:, 0],
+            np.clip(start, self.lower, self.upper)[free],
+            lambda values: jacobian(self.residuals, whole(values))[:, free],
+            bounds=(self.lower[free], self.upper[free]),
+            ftol=tolerance,
+            max_nfev=300,
+        )
+        return Optimum(whole(found.x), float(found.cost), bool(found.success), found.message)
+
+    def on_bound(self, point: np.ndarray) -> np.ndarray:
+        return np.minimum(point - self.lower, self.upper - point) < 5e-3
+
+    def hessian(self, point: np.ndarray) -> np.ndarray:
+        """Gauss and Newton's, which is never indefinite."""
+        slopes = jacobian(self.residuals, point)
+        return slopes.T @ slopes
+
+    def covariance(self, point: np.ndarray) -> np.ndarray:
+        """A direction that the data do not constrain gets a huge variance, where a pseudo-inverse would give none."""
+        curvatures, directions = np.linalg.eigh(self.hessian(point))
+        return (directions / np.maximum(curvatures, 1e-8)) @ directions.T
+
+    def profile(self, best: Optimum, parameter: int) -> tuple[float, float, Optimum]:
+        """The ends of the 95% interval, NaN where a bound comes first, and the best optimum met on the way."""
+        step = min(Z * math.sqrt(self.covariance(best.point)[parameter, parameter]), 0.7)
+        met = [best]
+        low, high = (self._profile_end(met, parameter, sign * step) for sign in (-1, 1))
+        return low, high, min(met, key=lambda each: each.cost)
+
+    def _profile_end(self, met: list[Optimum], parameter: int, step: float) -> float:
+        best = met[0]
+        inside = float(best.point[parameter])
+        known = {inside: -Z}
+
+        def excess(value: float) -> float:
+            """The root of the deviance, less Z: nearly straight, so that its zero is found in few fits."""
+            if value not in known:
+                start = min(met, key=lambda each: abs(each.point[parameter] - value)).point.copy()
+                start[parameter] = value
+                met.append(self.minimise(start, hold=parameter, tolerance=1e-4))
+                gap = math.sqrt(2 * max(met[-1].cost - best.cost, 0)) - Z
+                known[value] = gap if abs(gap) > 0.02 else 0.0
+            return known[value]
+
+        while (trial := float(np.clip(inside + step, self.lower[parameter], self.upper[parameter]))) != inside:
+            if excess(trial) >= 0:
+                return optimize.brentq(excess, inside, trial, xtol=abs(step) / 100)
+            inside, step = trial, 1.5 * step
+        return math.nan
+
+
+def standard_errors(function: Batched, point: np.ndarray, covariance: np.ndarray) -> np.ndarray:
+    """Of each value of a function of the parameters, by the delta method."""
+    slopes = jacobian(function, point)
+    return np.sqrt(np.maximum(((slopes @ covariance) * slopes).sum(axis=1), 0))
