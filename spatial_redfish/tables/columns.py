@@ -10,10 +10,16 @@ from typing import Literal
 KILOTONNES = {
     **dict.fromkeys(("kt", "kilotonnes", "000_t", "000t", "1000_t", "000_tonnes", "1000_tonnes"), 1.0),
     **dict.fromkeys(("thousand_t", "thousand_tonnes", "milliers_de_t", "milliers_de_tonnes"), 1.0),
-    **dict.fromkeys(("t", "tonne", "tonnes", "metric_tons", "metric_tonnes"), 1e-3),
+    **dict.fromkeys(("t", "tonne", "tonnes", "metric_tons", "metric_tonnes", "tonnes_metriques"), 1e-3),
+    **dict.fromkeys(("thousands_of_tonnes", "milliers_t", "000s_t", "milliers_de_tonnes_metriques"), 1.0),
     "kg": 1e-6,
 }
 """Units of mass, and the factor that turns each into kt."""
+MULTIPLIED = re.compile(
+    r"(^|_)(thousands?|milliers?|mille|millions?|hundreds?|centaines?|x?1?0{3,}s?|x_?100|10e\d)(_of|_de)?$"
+)
+POWER_OF_TEN = re.compile(r"10 ?(\^|\*\*|[²³⁶])")
+"""A unit after one of these is a multiple of it, and so is not known."""
 
 
 @dataclass(frozen=True)
@@ -54,5 +60,8 @@ def split_unit(heading: str, units: Mapping[str, float]) -> tuple[str, str | Non
     name = plain(heading)
     for unit in sorted(units, key=len, reverse=True):
         if name == unit or name.endswith(f"_{unit}"):
-            return re.sub(r"_(in|en)$", "", name.removesuffix(unit).rstrip("_")), unit
+            rest = name.removesuffix(unit).rstrip("_")
+            if MULTIPLIED.search(rest) or POWER_OF_TEN.search(heading):
+                break
+            return re.sub(r"_(in|en)$", "", rest), unit
     return name, None

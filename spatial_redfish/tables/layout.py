@@ -1,17 +1,15 @@
 """Finding the table in a file: its separator or sheet, its header, and the rows below."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
 from spatial_redfish.errors import InputError, suggest
-from spatial_redfish.tables import numerals, sources
-from spatial_redfish.tables.columns import Column, plain
+from spatial_redfish.tables import numerals, sources, statlant
+from spatial_redfish.tables.columns import YEAR, Column, plain
 from spatial_redfish.tables.sources import Cell, Grid, Row, TableLike
 
 SEARCHED_ROWS = 100
-STATLANT_HEADINGS = ["year", "country", "division", "species", "catch_t"]
 
 
 @dataclass(frozen=True)
@@ -35,6 +33,8 @@ class _Header:
     merit: tuple[int, bool]
     """The wanted columns that it has, and whether the next row is as wide."""
     titles: list[Row]
+    inferred: bool = False
+    """Whether the headings come from the contents."""
 
 
 def as_text(cell: Cell) -> str:
@@ -47,12 +47,14 @@ def find_layout(source: TableLike, columns: Sequence[Column], names: Mapping[str
     found, failures = [], []
     for grid in sources.grids(source):
         try:
-            found += _header(grid, columns, renamed)
+            found += _header(file, grid, columns, renamed)
         except InputError as error:  # perhaps only with this separator
+            if isinstance(error, statlant.Unclear) and grid.separator != " ":
+                raise
             failures.append(error)
     if not found:
         wanted = ", ".join(column.name for column in columns if column.required)
-        cure = f"Put a header that has {wanted} above the data."
+        cure = f"Put a header that has {wanted} above the data, with no # in front. If it is there, save as CSV UTF-8."
         raise failures[0] if failures else InputError(f"{file}: no header in its first {SEARCHED_ROWS} rows. {cure}")
     header = max(found, key=lambda each: each.merit)
     rivals = [each.grid.sheet for each in found if each.grid.sheet and each.merit[0] == header.merit[0]]
@@ -66,17 +68,25 @@ def find_layout(source: TableLike, columns: Sequence[Column], names: Mapping[str
     rows = [_fitted(file, row, header) for row in header.grid.rows() if row[0] > header.row]
     if not rows:
         raise InputError(f"{file}: there are no rows below the header in row {header.row}. Add the data.")
-    return Layout(file, header.row, headings, rows, header.grid.separator, _title_notes(file, header))
+    notes = [*_title_notes(file, header), *header.grid.notes]
+    if skipped := [number for number in header.grid.comments if number > header.row]:
+        notes.append(f"{file}: rows left out because they begin with #: {len(skipped)}, from row {skipped[0]}.")
+    if header.inferred:
+        notes.append(f"{file}: there is no header, so the columns were read as {', '.join(header.headings)}.")
+    return Layout(file, header.row, headings, rows, header.grid.separator, notes)
 
 
-def _header(grid: Grid, columns: Sequence[Column], renamed: Mapping[str, str]) -> list[_Header]:
+def _header(file: str, grid: Grid, columns: Sequence[Column], renamed: Mapping[str, str]) -> list[_Header]:
     """The grid's best header, if it has one. Of equals the lower wins, since a title may use the same words."""
     top = list(islice(grid.rows(), SEARCHED_ROWS))
     best: list[_Header] = []
     for n, (number, cells) in enumerate(top):
         headings = [as_text(cell) for cell in cells]
-        if _is_statlant(headings) and not (best and best[0].row == top[n - 1][0] and best[0].merit[1]):
-            return [_Header(grid, number - 1, STATLANT_HEADINGS, (len(STATLANT_HEADINGS), True), top[:n])]
+        headed = best and len(best[0].headings) >= statlant.WIDTH - 1 and best[0].merit[1]
+        if YEAR in columns and not headed and statlant.is_row(headings):
+            texts = [[as_text(cell) for cell in row] for _, row in grid.rows()]
+            inferred = statlant.headings(f"{file}: row {number}", texts[n:], texts[:n])
+            return [_Header(grid, number - 1, inferred, (statlant.WIDTH, True), top[:n], inferred=True)]
         width = len(cells)
         while not headings[-1]:
             headings.pop()
@@ -88,13 +98,6 @@ def _header(grid: Grid, columns: Sequence[Column], renamed: Mapping[str, str]) -
         elif best and _is_data(cells):
             break
     return best
-
-
-def _is_statlant(cells: list[str]) -> bool:
-    """A row of NAFO's STATLANT 21A extracts: year, country, division, species, tonnes."""
-    if len(cells) != len(STATLANT_HEADINGS) or numerals.is_number(cells[1]) or numerals.is_number(cells[3]):
-        return False
-    return bool(re.fullmatch(r"(19|20)\d\d", cells[0]) and re.fullmatch(r"[0-6][A-Za-z]{1,3}", cells[2]))
 
 
 def _is_data(cells: list[Cell]) -> bool:
@@ -119,4 +122,6 @@ def _fitted(file: str, row: Row, header: _Header) -> Row:
         cure = "Write NA for each missing value. If the row is a remark, delete it or begin it with #."
     else:
         return number, cells[:width] + [""] * (width - len(cells))
+    if not header.merit[1]:
+        cure += f" If row {header.row} is only a title, put a header above the data."
     raise InputError(f"{file}: row {number}: the header has {width} cells, and this row {len(cells)}. {cure}")

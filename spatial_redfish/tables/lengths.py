@@ -17,7 +17,10 @@ LONGEST_CM = 150
 """For headings without a unit. Longer ones are probably in millimetres."""
 CENTIMETRES = {"cm": 1.0, "mm": 0.1}
 LENGTH = Column(
-    "length", ("len", "length class", "longueur", "classe de longueur", "taille"), least=0, units=CENTIMETRES
+    "length",
+    ("len", "length class", "longueur", "classe de longueur", "taille", "fork length", "longueur à la fourche"),
+    least=0,
+    units=CENTIMETRES,
 )
 SERIES = [*LABELS, *(Column(name, also, "text", False, True) for name, also in (("source", ()), ("sex", ("sexe",))))]
 """The vessel is not among them: a survey stays one series when its vessel changes."""

@@ -7,6 +7,7 @@ from spatial_redfish.errors import InputError
 from spatial_redfish.tables.sources import Cell
 
 MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "nd", "n/d", "n.d.", "s.o.", ".", "..", "-", "–"})
+MISSING |= {"s/o", "s.o", "n.d", "n.a.", "...", "…", "—"}
 _PLAIN = str.maketrans({"−": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": " ", "'": " "})
 _OTHER = {".": ",", ",": "."}
 _PATTERNS = {

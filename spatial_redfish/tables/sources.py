@@ -34,6 +34,9 @@ MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+COMMENT = re.compile(r"#(?!N/A|#+[,;\t|]|[A-Z/0]+[!?])")
+"""Not a spreadsheet's #N/A or #REF!, nor the ### of a narrow column, which begin rows of data."""
+UNCALCULATED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>')
 SAVE_AGAIN = "Save it as CSV or .xlsx."
 
 
@@ -45,6 +48,9 @@ class Grid:
     """Those that are not blank."""
     separator: str = ""
     sheet: str = ""
+    comments: tuple[int, ...] = ()
+    """The numbers of the lines that were skipped as comments."""
+    notes: tuple[str, ...] = ()
 
 
 def name_of(source: TableLike) -> str:
@@ -62,7 +68,8 @@ def grids(source: TableLike) -> list[Grid]:
     if content.startswith(b"PK\x03\x04"):
         return _sheets(file, content)
     text = _decode(file, content)
-    return [Grid(partial(_text_rows, file, text, separator), separator) for separator in SEPARATORS]
+    comments = tuple(n for n, line in enumerate(io.StringIO(text), 1) if COMMENT.match(line))
+    return [Grid(partial(_text_rows, file, text, each), each, comments=comments) for each in SEPARATORS]
 
 
 def _content(file: str) -> bytes:
@@ -101,7 +108,7 @@ def _decode(file: str, content: bytes) -> str:
 
 
 def _text_rows(file: str, text: str, separator: str) -> Iterator[Row]:
-    lines: Iterable[str] = ("\n" if line.startswith("#") else line for line in io.StringIO(text))
+    lines: Iterable[str] = ("\n" if COMMENT.match(line) else line for line in io.StringIO(text))
     if separator == " ":
         lines = (re.sub(r"[ \t]+", " ", line.strip()) for line in lines)
     reader, number = csv.reader(lines, delimiter=separator, skipinitialspace=True), 1
@@ -141,13 +148,19 @@ def _sheets(file: str, content: bytes) -> list[Grid]:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if sum(part.file_size for part in archive.infolist()) > UNPACKED_FACTOR * LARGEST_BYTES:
                 raise _too_large(file, f"{UNPACKED_FACTOR * LARGEST_BYTES / 1e6:g} MB unpacked")
+            parts = (archive.read(name) for name in archive.namelist() if name.startswith("xl/worksheets/"))
+            blank = next(filter(None, map(UNCALCULATED.search, parts)), None)
         with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
     except InputError:
         raise
     except Exception as error:  # openpyxl has no error of its own for a damaged file
         raise InputError(f"{file}: it is an archive, but not a sound .xlsx workbook. {SAVE_AGAIN}") from error
-    return [Grid(partial(rows, sheet), sheet=sheet.title) for sheet in book.worksheets]
+    cure = "Open the workbook in a spreadsheet and save it."
+    notes = (
+        (f"{file}: formulas never calculated, as in {blank[1].decode()}, are missing values. {cure}",) if blank else ()
+    )
+    return [Grid(partial(rows, sheet), sheet=sheet.title, notes=notes) for sheet in book.worksheets]
 
 
 def _stored_rows(file: str, rows: Iterable[Iterable[Any]]) -> Iterator[Row]:
