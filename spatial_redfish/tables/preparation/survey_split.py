@@ -86,7 +86,7 @@ def _quantile_curve(values: pd.Series, quantile: float, smoothing: float) -> np.
     # The unknowns are the positive and negative parts of the residuals, and then of the bends.
     costs = np.repeat([quantile, 1 - quantile, smoothing + 1e-6], [count, count, 2 * (count - 2)])
     parts = np.hstack([bends, -bends, np.eye(count - 2), -np.eye(count - 2)])
-    best = np.asarray(linprog(costs, A_eq=parts, b_eq=bends @ observed).x)
+    best = linprog(costs, A_eq=parts, b_eq=bends @ observed).x
     return observed - best[:count] + best[count : 2 * count]
 
 
@@ -109,9 +109,9 @@ def split_lengths(catches: TableLike, *, survey: TableLike) -> pd.DataFrame:
     frame, notes = landed.frame, landed.notes + sampled.notes
     classes = np.unique(frame["length_cm"])
     by_year = {year: np.interp(classes, row.dropna().index, row.dropna()) for year, row in raw.iterrows()}
-    mean = np.mean(list(by_year.values()), axis=0)
+    mean: np.ndarray = np.mean(list(by_year.values()), axis=0)
     places = zip(frame["year"], np.searchsorted(classes, frame["length_cm"]), strict=True)
-    base = np.array([by_year.get(year, mean)[n] for year, n in places])
+    base = np.array([(by_year[year] if year in by_year else mean)[n] for year, n in places])
     if missed := sorted(set(frame["year"]) - set(by_year)):
         notes.append(f"Years without a survey take the mean share: {', '.join(map(str, missed))}.")
     result = pd.concat(
