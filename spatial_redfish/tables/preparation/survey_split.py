@@ -111,7 +111,7 @@ def split_lengths(catches: TableLike, *, survey: TableLike) -> pd.DataFrame:
     by_year = {year: np.interp(classes, row.dropna().index, row.dropna()) for year, row in raw.iterrows()}
     mean: np.ndarray = np.mean(list(by_year.values()), axis=0)
     places = zip(frame["year"], np.searchsorted(classes, frame["length_cm"]), strict=True)
-    base = np.array([(by_year[year] if year in by_year else mean)[n] for year, n in places])
+    base = np.array([by_year.get(year, mean)[n] for year, n in places])
     if missed := sorted(set(frame["year"]) - set(by_year)):
         notes.append(f"Years without a survey take the mean share: {', '.join(map(str, missed))}.")
     result = pd.concat(
