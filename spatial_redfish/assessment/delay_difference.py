@@ -96,12 +96,15 @@ def _fit(data: FitData, version: str, options: Options) -> Fit:
     best, sigma = model.maximise(options.index_sd)
     profiled = [n for n in range(model.q.start) if model.names[n] != "steepness" and options.profile]
     for retries in (2, 1, 0):
-        profiles = {n: model.problem(sigma).profile(best, n) for n in profiled}
+        problem, negative_log_likelihood = model.problem(sigma), model.negative_log(best, sigma)
+        if version in ("exponent", "contraction") and not problem.on_bound(best.point)[:3].any():
+            problem = problem.integrated(best, 2)
+            best = problem.minimise(best.point)
+        profiles = {n: problem.profile(best, n) for n in profiled}
         better = [found for _, _, found in profiles.values() if found.cost < best.cost - 0.1]
         if not (better and retries):
             break
         best, sigma = model.climb(min(better, key=lambda each: each.cost).point, sigma, bool(options.index_sd))
-    problem = model.problem(sigma)
     covariance = problem.covariance(best.point)
     estimates = _estimates(model, best, covariance, {n: found[:2] for n, found in profiles.items()}, data.unit)
     estimates |= {name: Estimate(float(each)) for name, each in zip(model.by_series("sigma"), sigma, strict=True)}
@@ -121,7 +124,7 @@ def _fit(data: FitData, version: str, options: Options) -> Fit:
         message="A profile found a better optimum." if better else best.message,
         bounds_hit=bounds_hit,
         warnings=doubts(estimates, converged=converged, bounds_hit=bounds_hit) + _cautions(model, data, estimates),
-        negative_log_likelihood=model.negative_log(best, sigma),
+        negative_log_likelihood=negative_log_likelihood,
         parameters=model.deviates.stop + (0 if options.index_sd else len(sigma)),
         data=f"{version} index" if version.startswith("summed") else "indices as given",
         unit=data.unit,

@@ -67,6 +67,25 @@ class Problem:
         curvatures, directions = np.linalg.eigh(self.hessian(point))
         return (directions / np.maximum(curvatures, 1e-8)) @ directions.T
 
+    def integrated(self, best: Optimum, parameter: int, step: float = 0.15) -> "Problem":
+        """For inference on one parameter, with the others integrated out by Laplace's approximation.
+
+        Maximising over many random effects biases a parameter that scales them. The approximation adds half the log
+        determinant of the others' Hessian, which is taken here as a straight line through the optimum.
+        """
+        others, centre, halves = np.arange(len(best.point)) != parameter, best.point[parameter], []
+        for shift in (-step, step):
+            beside = self.minimise(np.where(others, best.point, centre + shift), hold=parameter)
+            curvatures = np.linalg.eigvalsh(self.hessian(beside.point)[others][:, others])
+            halves.append(np.log(np.maximum(curvatures, 0.1)).sum() / 2)
+        slope = (halves[1] - halves[0]) / (2 * step)
+        lift = 1 + abs(slope) * (self.upper[parameter] - self.lower[parameter])  # so that the line is a square
+
+        def residuals(points: np.ndarray) -> np.ndarray:
+            return np.vstack([self.residuals(points), np.sqrt(2 * (lift + slope * (points[parameter] - centre)))])
+
+        return Problem(residuals, self.lower, self.upper)
+
     def profile(self, best: Optimum, parameter: int) -> tuple[float, float, Optimum]:
         """The ends of the 95% interval, NaN where a bound comes first, and the best optimum met on the way."""
         step = min(Z * math.sqrt(self.covariance(best.point)[parameter, parameter]), 0.7)
