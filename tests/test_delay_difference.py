@@ -35,7 +35,7 @@ def test_a_mean_has_its_textbook_error_and_an_idle_parameter_has_none():
     assert np.isnan(problem.profile(best, 1)[:2]).all()
 
 
-@pytest.mark.parametrize("case", twin.CASES[:2])
+@pytest.mark.parametrize("case", twin.CASES)
 def test_a_known_bend_is_recovered(case):
     found = twin.recover(*case, range(4))
     assert abs(found["bias"]) < 0.25

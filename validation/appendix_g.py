@@ -70,4 +70,4 @@ if __name__ == "__main__":
             show(f"Real data to {year}", **real(Path(folder), year))
     for scenario in () if sys.argv[1:] else ("gulf", "gulf-static"):
         data, depletion = simulated(scenario)
-        show(f"Simulated from {scenario}: true depletion {depletion:.2f}", species="fasciatus", **data)
+        show(f"Simulated from {scenario}: true depletion {depletion:.2f}", species="fasciatus", profile=False, **data)

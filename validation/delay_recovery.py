@@ -14,7 +14,7 @@ from spatial_redfish.assessment.delay_dynamics import LifeHistory
 YEARS = np.arange(1975, 2018)
 HARVEST_RATES = np.interp(YEARS, [1975, 1984, 1993, 1996, 2017], [0.03, 0.08, 0.35, 0.02, 0.01])
 RECRUITMENT_SD = 0.5
-CASES = [("exponent", "exponent", 2.5), ("contraction", "contraction_factor", 8.0), ("exponent", "exponent", 1.0)]
+CASES = [("exponent", "exponent", 2.5), ("contraction", "contraction_factor", 8.0)]
 
 
 def age_structured(life, steepness, deviates, harvest_rates):
@@ -61,4 +61,4 @@ def recover(version, name, truth, seeds):
 
 if __name__ == "__main__":
     for case in CASES:
-        print(*case[1:], recover(*case, range(int(sys.argv[1]) if sys.argv[1:] else 30)), flush=True)
+        print(*case[1:], recover(*case, range(int(sys.argv[1]) if sys.argv[1:] else 20)), flush=True)

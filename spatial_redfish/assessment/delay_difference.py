@@ -222,6 +222,8 @@ def _estimates(
         value, ends = float(np.exp(log)), log + np.array([-Z, Z]) * errors[n]
         if name == "steepness":
             ends = np.clip(ends, model.lower[n], model.upper[n])
+        elif n < model.q.start:
+            ends[(ends < model.lower[n]) | (ends > model.upper[n])] = np.nan
         lower, upper = map(float, np.exp(profiles.get(n, ends if errors[n] < 10 else [np.nan, np.nan])))
         method = "profile" if n in profiles else "Wald"
         found[name] = Estimate(value, value * float(errors[n]), lower, upper, method, unit if name == "B0" else "")
