@@ -51,6 +51,7 @@ class TowSurvey:
     """By stratum."""
     notes: list[str]
     """What was left out or assumed, to be shown to the user."""
+    file: str = "tows"
 
     def biomass(self) -> pd.DataFrame:
         """Swept-area biomass and its standard error, by year."""
@@ -92,7 +93,7 @@ def read_tows(
     swept = frame["distance"] * frame["wing_spread"]
     frame = frame.assign(catch_kg=frame["catch"], swept_km2=swept, density_kg_km2=frame["catch"] / swept)
     frame = frame.drop(columns=["catch", "distance", "wing_spread", "date", "station", *FLAGS], errors="ignore")
-    return TowSurvey(frame, known["area"].rename("area_km2"), table.notes)
+    return TowSurvey(frame, known["area"].rename("area_km2"), table.notes, table.file)
 
 
 def _read(source: TableLike, names: dict[str, str]) -> Table:
