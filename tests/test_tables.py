@@ -174,3 +174,14 @@ def test_real_series_load_as_they_are(real_data, read, file, column, factor, cou
     found = pd.concat([pd.Series(each.values, each.rows) for each in series]).sort_index()
     np.testing.assert_allclose(found, expected)
     assert count in (None, len(series))
+
+
+def test_a_total_beside_its_parts_and_a_quota_are_not_catches(tmp_path):
+    (tmp_path / "c.csv").write_text("Année;3L (t);3N (t);Total (t);Quota (t)\n2001;1000;2000;3000;5000\n", "utf-8")
+    found = read_catches(tmp_path / "c.csv")
+    assert found.frame().sum(axis=1).tolist() == [3] and "'Total (t)', 'Quota (t)'" in found.notes[-1]
+
+
+def test_a_column_of_unit_numbers_names_management_units(tmp_path):
+    (tmp_path / "c.csv").write_text("Année;Unité;Captures (t)\n2001;1;1000\n2001;2;2000\n", "utf-8")
+    assert read_catches(tmp_path / "c.csv").frame().loc[2001].to_dict() == {"unit1": 1, "unit2": 2}

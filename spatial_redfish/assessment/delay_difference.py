@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from spatial_redfish.assessment import delay_likelihood
 from spatial_redfish.assessment.delay_dynamics import LifeHistory, kill_ratios, require_between
@@ -87,6 +88,7 @@ def _options(given: dict[str, Any]) -> Options:
     return Options(**given)
 
 
+@threadpool_limits.wrap(1)  # on matrices this small, threads only get in each other's way
 def _fit(data: FitData, version: str, options: Options) -> Fit:
     if version not in VERSIONS:
         raise InputError(f"delay-difference has no version '{version}'. {suggest(version, VERSIONS)}")

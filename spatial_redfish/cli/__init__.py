@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from spatial_redfish.cli import advising, animating, catalogue, mapping, simulating
+from spatial_redfish.cli import advising, animating, catalogue, fitting, mapping, preparing, simulating, surveying
 from spatial_redfish.errors import InputError
 from spatial_redfish.version import __version__
 
@@ -24,6 +24,10 @@ app.command()(animating.animate)
 app.command()(mapping.geography)
 app.command()(catalogue.reference_points)
 app.command()(advising.advise)
+app.command()(surveying.survey)
+app.command()(surveying.contraction)
+app.add_typer(fitting.app, name="fit")
+app.add_typer(preparing.app, name="prepare")
 
 
 def _show_version(asked: bool) -> None:

@@ -1,6 +1,5 @@
 """Fit a stock assessment model to your files. Each model is a command, and all share the options and the display."""
 
-import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -21,9 +20,8 @@ FILES = ("fit.json", "fit.html")
 
 
 @app.callback()
-def _one_thread() -> None:
-    # Before NumPy loads: on matrices this small, its threads and SciPy's only get in each other's way.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+def _group() -> None:
+    pass
 
 
 @app.command()

@@ -10,7 +10,7 @@ from spatial_redfish.errors import InputError
 from spatial_redfish.tables.columns import YEAR, Column, plain
 from spatial_redfish.tables.layout import Layout, find_layout
 from spatial_redfish.tables.reading import Table, convert, locate
-from spatial_redfish.tables.series import LABELS, _one_spelling
+from spatial_redfish.tables.series import LABELS, one_spelling
 from spatial_redfish.tables.sources import TableLike
 
 LONGEST_CM = 150
@@ -54,7 +54,7 @@ def read_lengths(source: TableLike, *, names: Mapping[str, str] | None = None) -
     places = _long(layout, keys) if len(present) == 2 else _wide(layout, by_year=LENGTH in present)
     table = convert(layout, keys | {n: Column(str(n), gaps=True, least=0) for n in places})
     labels = [column.name for column in SERIES if column.name in table.frame]
-    table = _one_spelling(table, labels)
+    table = one_spelling(table, labels)
     table.require_unique([*labels, *(column.name for column in present)])
     if unread := [f"'{each or n + 1}'" for n, each in enumerate(layout.headings) if n not in keys and n not in places]:
         table.notes.append(f"{table.file}: columns not read: {', '.join(unread)}.")

@@ -33,10 +33,12 @@ LABELS = [
 ]
 """Columns that tell one series from another."""
 UNIT = Column("unit", ("units", "unité", "unités"), "text", required=False, gaps=True)
+MANAGEMENT_UNIT = Column("management_unit", kind="text", required=False, gaps=True)
+"""A column headed "unit" that holds numbers, as in Unit 1."""
 CV = Column("cv", required=False, gaps=True, least=0)
 CATCH_WORDS = {"catch", "catches", "landings", "capture", "captures", "prises", "debarquements"}
 INDEX_WORDS = {"index", "indice", "cpue", "pue", "biomass", "biomasse", "abundance", "abondance", "per", "par", "rate"}
-OTHER_WORDS = {"cv", "se", "sd", "lower", "upper", "coverage", "effort", "code", "id", "tac", "date"}
+OTHER_WORDS = {"cv", "se", "sd", "lower", "upper", "coverage", "effort", "code", "id", "tac", "quota", "date"}
 """A heading with one of these is neither a catch nor an index."""
 REMARKS = {"note", "notes", "comment", "comments", "commentaire", "commentaires", "remarks", "remarques", "source"}
 
@@ -80,7 +82,8 @@ def read_catches(
     layout, keys, words = _candidates(source, names)
     named = [n for n in words if words[n] & CATCH_WORDS and not words[n] & INDEX_WORDS]
     places = named or [n for n in words if not words[n] & INDEX_WORDS]
-    found = _collect(layout, keys, places, "catches", unit)
+    parts = [n for n in places if not words[n] & {"total", "totaux"}]
+    found = _collect(layout, keys, parts if len(parts) > 1 else places, "catches", unit)
     for each in found.series:
         if not (each.in_kt or any_unit):
             raise InputError(
@@ -106,6 +109,8 @@ def _candidates(
         numbers = [cells[n] for _, cells in layout.rows if numerals.is_number(cells[n])]
         if n in keys and keys[n].name == "survey" and len(set(numbers)) > max(len(layout.rows) / 2, 2):
             del keys[n]  # it holds a survey's index, not its name
+        if keys.get(n) is UNIT and numbers and len(numbers) == len(layout.rows):
+            keys[n] = MANAGEMENT_UNIT
         found = set(plain(heading).split("_"))
         texts = [str(cells[n]) for _, cells in layout.rows if not numerals.is_missing(cells[n])]
         numeric = numbers or not texts or any(re.match(r"[<>~$]?[\d.,]+(\s|[*%]|$)", text) for text in texts)
@@ -127,8 +132,10 @@ def _collect(layout: Layout, keys: dict[int, Column], places: list[int], what: s
     for n in places:
         if table.frame[str(n)].isna().all():
             raise InputError(f"{where}: '{headings[n]}' has no values. Fill the column in, or delete it.")
-    labels = [column.name for column in LABELS if column.name in table.frame]
-    table = _one_spelling(table, labels)
+    if MANAGEMENT_UNIT.name in table.frame:
+        table.frame[MANAGEMENT_UNIT.name] = "unit" + table.frame[MANAGEMENT_UNIT.name]
+    labels = [column.name for column in (*LABELS, MANAGEMENT_UNIT) if column.name in table.frame]
+    table = one_spelling(table, labels)
     table.require_unique(["year", *labels])
     frame, series = table.frame.sort_values("year"), []
     for key, group in frame.groupby(labels, sort=True) if labels else [((), frame)]:
@@ -148,7 +155,7 @@ def _collect(layout: Layout, keys: dict[int, Column], places: list[int], what: s
     return Yearly(table.file, series, int(frame["year"].max()), table.notes + notes)
 
 
-def _one_spelling(table: Table, labels: list[str]) -> Table:
+def one_spelling(table: Table, labels: list[str]) -> Table:
     """Labels that differ only in letter case, accents or punctuation take the first one's spelling."""
     frame = table.frame.copy()
     for label in labels:

@@ -15,13 +15,17 @@ from spatial_redfish.tables.sources import TableLike
 KM_PER_NAUTICAL_MILE = 1.852
 UNIT_1_DIVISIONS = ("4R", "4S", "4T")
 KILOGRAMS = {"kg": 1.0} | {unit: factor / KILOTONNES["kg"] for unit, factor in KILOTONNES.items()}
-KILOMETRES = {"km": 1.0, "m": 1e-3, "ft": 0.3048e-3, "nmi": KM_PER_NAUTICAL_MILE}
+KILOMETRES = {
+    "km": 1.0,
+    "m": 1e-3,
+    "ft": 0.3048e-3,
+} | dict.fromkeys(("nmi", "nautical_miles", "milles_marins"), KM_PER_NAUTICAL_MILE)
 SQUARE_KILOMETRES = {"km2": 1.0, "m2": 1e-6, "ha": 1e-2, "nmi2": KM_PER_NAUTICAL_MILE**2}
 
 STRATUM = Column("stratum", ("strate", "strata"), "text")
 DIVISION = Column("division", ("div",), "text", required=False, gaps=True)
 STRATA = [STRATUM, Column("area", ("superficie", "aire"), least=0, units=SQUARE_KILOMETRES), DIVISION]
-CATCH = Column("catch", ("capture", "prise"), gaps=True, least=0, units=KILOGRAMS)
+CATCH = Column("catch", ("capture", "captures", "prise", "prises"), gaps=True, least=0, units=KILOGRAMS)
 CALIBRATED = replace(CATCH, name="catch_teleost_equiv", aliases=())
 FLAGS = ("tow_type_code", "any_catch_record")
 """Where a file has these, only tows with a 1 in each are valid."""

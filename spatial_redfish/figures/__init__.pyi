@@ -1,0 +1,12 @@
+from .fits import plot_fit as plot_fit
+from .fits import plot_residuals as plot_residuals
+from .indices import plot_catch_rate as plot_catch_rate
+from .indices import plot_index as plot_index
+from .maps import draw_map as draw_map
+from .report import write_report as write_report
+from .scores import plot_convergence as plot_convergence
+from .scores import plot_tradeoff as plot_tradeoff
+from .trajectories import plot_catch as plot_catch
+from .trajectories import plot_kobe as plot_kobe
+from .trajectories import plot_ssb as plot_ssb
+from .trajectories import plot_worms as plot_worms
