@@ -47,12 +47,9 @@ def main(data: Path, names: list[str]) -> None:
         }
         model, scale = condition_on_depletion(scenario, targets, draws=1000)
         model.save(FOLDER / f"{name}.nc")
-        print(
-            f"{name}: landings x {scale.round(3)}, peak harvest rate {model.harvest_rate[0].max(axis=1).round(2)}, "
-            f"mean compensation {model.compensation_factor.mean(axis=0).round(2)}, "
-            f"years at the ceiling {(model.harvest_rate[0] > 0.949).sum(axis=1)}, "
-            f"stock size {model.size_factor.mean(axis=0).round(2)} +- {model.size_factor.std(axis=0).round(2)}"
-        )
+        rates = model.annual_rate[..., 0]
+        print(f"{name}: landings x {scale.round(3)}, peak harvest rate {rates.max(axis=0).round(2)}", end="")
+        print(f", years at the ceiling {(rates > 0.949).sum(axis=0)}")
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ import pytest
 
 import spatial_redfish as sr
 
+DRAWN = ("unfished_recruits", "steepness")
 PUBLISHED = {  # McAllister et al. 2021, Tables 5 and 6
     "mentella": {"ssb0": 1508.9, "u_msy": 0.041, "msy": 25.03, "ssb_msy": 606.5},
     "fasciatus": {"ssb0": 1115.5, "u_msy": 0.094, "msy": 33.75, "ssb_msy": 391.7},
@@ -55,11 +56,13 @@ def test_om1_is_the_plain_published_model(procedure):
         names = list(model.stocks)
         expected = plain_published.simulate(
             {
-                name: plain_published.Species(name, stored.size_factor[draw, n], stored.compensation_factor[draw, n])
-                for n, name in enumerate(names)
+                name: plain_published.Species(
+                    name, *(np.exp(stored.shifts[f"stocks.{name}.recruitment.{x}"][draw]) for x in DRAWN)
+                )
+                for name in names
             },
             getattr(plain_published, procedure),
-            dict(zip(names, stored.harvest_rate[draw], strict=True)),
+            dict(zip(names, stored.harvest_rate[:, 0, :, 0, draw].T, strict=True)),
             {name: world.year_classes[name][:, r] / np.exp(-0.5) for name in names},
             {name: world.noise(f"survey/unit1/{name}")[:, 0, r] for name in names},
             world.chance("catch split/mentella")[:, r],

@@ -32,14 +32,14 @@ class Curve:
         return self.unfished_ssb * (replacement - 1) / (self.compensation - 1)
 
 
-def curve(stock: Stock, size_factor: np.ndarray, compensation_factor: np.ndarray) -> Curve:
+def curve(stock: Stock, replicates: int) -> Curve:
     settings = stock.recruitment
     assert settings.steepness is not None
     weight = schedules.weight(stock.growth, schedules.length(stock.growth, stock.ages))
-    per_recruit = (schedules.unfished_per_recruit(stock) * schedules.maturity(stock) * weight).sum(axis=0)
+    per_recruit = (schedules.unfished_per_recruit(stock) * schedules.maturity(stock) * weight).cumsum(axis=0)[-1]
     recruits = settings.unfished_recruits if settings.unfished_ssb is None else settings.unfished_ssb / per_recruit
-    recruits = recruits * size_factor
-    compensation = 1 + (compensation_ratio(settings.steepness) - 1) * compensation_factor
+    recruits = np.ones(replicates) * recruits
+    compensation = np.ones(replicates) * compensation_ratio(settings.steepness)
     return Curve(settings.kind == "ricker", recruits, recruits * per_recruit, compensation)
 
 

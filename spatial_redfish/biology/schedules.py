@@ -4,6 +4,7 @@ Schedules are columns, (age, 1), so that a parameter that differs by replicate b
 (age, replicate). Weights are in kg, so that millions of fish weigh kilotonnes.
 """
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -87,6 +88,12 @@ def crowded_growth(growth: Growth, relative_size: np.ndarray) -> np.ndarray:
     """The share of the usual length reached by a cohort born at this multiple of unfished recruitment."""
     excess = np.maximum(relative_size / growth.crowding_threshold, 1)
     return np.maximum(excess**-growth.crowding, GROWTH_LEVELS[0])
+
+
+def grown(growth: Growth, age: int, reached: np.ndarray, potential: np.ndarray) -> np.ndarray:
+    """The share of the usual length after a year's growth from `age`. Fish that are past their potential do not shrink."""
+    now, later = (-math.expm1(-growth.rate * (x - growth.age_at_zero_length)) for x in (age, age + 1))
+    return (reached * now - np.maximum(potential - reached * now, 0) * math.expm1(-growth.rate)) / later
 
 
 @dataclass(frozen=True)

@@ -1,92 +1,123 @@
 """Conditioned models: draws of parameters, each with the harvest rates that make its history."""
 
+import json
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
+from typing import Any
 
 import netCDF4
 import numpy as np
 
 from spatial_redfish import files
 from spatial_redfish.errors import InputError, suggest
+from spatial_redfish.scenario import draws
 from spatial_redfish.scenario.documents import BUILT_IN
 from spatial_redfish.scenario.schema import Scenario
 
 FORMAT = 1
 FOLDER = BUILT_IN / "conditioned"
-FACTORS = ("size_factor", "compensation_factor")
+RATE_AXES = ("year", "season", "species", "unit", "draw")
 
 
 @dataclass(frozen=True)
 class Conditioned:
-    """Draw 0 is the central estimate. Factors multiply the scenario's values, which thus stay in force."""
+    """Draw 0 is the central estimate."""
 
-    stocks: list[str]
     first_year: int
+    seasons: list[str]
+    species: list[str]
+    units: list[int]
     harvest_rate: np.ndarray
-    """(draw, stock, year)"""
-    size_factor: np.ndarray
-    """(draw, stock), on unfished recruitment."""
-    compensation_factor: np.ndarray
-    """(draw, stock), on the compensation ratio's excess over 1."""
+    """RATE_AXES: the share of a species' whole vulnerable biomass that is killed in that season and Unit."""
+    start: dict[str, Any]
+    """By dotted path, the values that the scenario had before it was conditioned."""
+    shifts: dict[str, np.ndarray]
+    """By dotted path, (draw) or (year class, draw): the distance from `start`, on the setting's own scale."""
     method: str = ""
+
+    @property
+    def last_year(self) -> int:
+        return self.first_year + len(self.harvest_rate) - 1
+
+    def values(self, path: str) -> np.ndarray:
+        """Every draw of a setting."""
+        scale = draws.scale_of(path)
+        assert scale is not None
+        return scale.back(scale.forward(np.array(self.start[path]))[..., None] + self.shifts[path])
 
     def draws_for(self, replicates: np.ndarray, uncertainty: bool) -> np.ndarray:
         """The draw of each replicate. Beyond the last, they are used again."""
-        others = len(self.harvest_rate) - 1
+        others = self.harvest_rate.shape[-1] - 1
         return 1 + replicates % others if uncertainty and others else np.zeros_like(replicates)
 
+    def departures(self, chosen: np.ndarray) -> dict[str, np.ndarray]:
+        """How far the chosen draws lie from the central one."""
+        return {path: shift[..., chosen] - shift[..., :1] for path, shift in self.shifts.items()}
+
+    @cached_property
+    def annual_rate(self) -> np.ndarray:
+        """(year, species, draw), for a scenario with other seasons or Units."""
+        return 1 - np.prod(1 - np.minimum(self.harvest_rate.sum(axis=3), 1), axis=1)
+
     def save(self, path: Path) -> None:
+        labels = {name: getattr(self, name) for name in ("first_year", "seasons", "species", "units", "start")}
         with files.atomic(path) as scratch, netCDF4.Dataset(scratch, "w") as file:
-            file.setncatts({"conditioned_format": FORMAT, "first_year": self.first_year, "method": self.method})
-            for name, size in zip(("draw", "stock", "year"), self.harvest_rate.shape, strict=True):
+            file.setncatts({"conditioned_format": FORMAT, "method": self.method, "labels": json.dumps(labels)})
+            for name, size in zip(RATE_AXES, self.harvest_rate.shape, strict=True):
                 file.createDimension(name, size)
-            file.createVariable("stock", str, ("stock",))[:] = np.array(self.stocks, object)
-            rates = file.createVariable(
-                "harvest_rate", "f4", ("draw", "stock", "year"), compression="zlib", significant_digits=3
-            )
-            rates[:] = self.harvest_rate
-            for name in FACTORS:
-                file.createVariable(name, "f4", ("draw", "stock"))[:] = getattr(self, name)
+            options: dict[str, Any] = {"compression": "zlib", "quantize_mode": "BitRound"}
+            file.createVariable("harvest_rate", "f4", RATE_AXES, significant_digits=9, **options)[:] = self.harvest_rate
+            for n, (setting, shift) in enumerate(self.shifts.items()):
+                axes = (file.createDimension(f"year_class{n}", len(shift)).name,) if shift.ndim == 2 else ()
+                variable = file.createVariable(f"shift{n}", "f4", (*axes, "draw"), significant_digits=12, **options)
+                variable[:], variable.setting = shift, setting
+
+
+def find(name: str, file: str) -> Path:
+    """The built-in model or path that the scenario in `file` names."""
+    path = Path(name) if name.endswith(".nc") else FOLDER / f"{name}.nc"
+    if not path.is_file():
+        cure = "Check the path." if name.endswith(".nc") else suggest(name, (p.stem for p in FOLDER.iterdir()))
+        raise InputError(f"{file}: history.conditioned: there is no model '{name}'. {cure}")
+    return path
 
 
 def path_of(scenario: Scenario) -> Path | None:
     name = scenario.history.conditioned
-    if name is None:
-        return None
-    path = Path(name) if name.endswith(".nc") else FOLDER / f"{name}.nc"
-    if not path.is_file():
-        cure = "Check the path." if name.endswith(".nc") else suggest(name, (p.stem for p in FOLDER.iterdir()))
-        raise InputError(f"{scenario.file}: history.conditioned: there is no model '{name}'. {cure}")
-    return path
+    return None if name is None else find(name, scenario.file)
+
+
+def read(path: Path) -> Conditioned:
+    return _read(path, path.stat().st_mtime_ns)
 
 
 def load_conditioned(scenario: Scenario) -> Conditioned | None:
     """The scenario's conditioned model, checked against its stocks and years."""
     if (path := path_of(scenario)) is None:
         return None
-    model = _read(path, path.stat().st_mtime_ns)
-    where, time = f"{scenario.file}: history.conditioned", scenario.time
-    last = model.first_year + model.harvest_rate.shape[2] - 1
-    if time.first_year != model.first_year or time.first_projection_year > last + 1:
+    model, where, time = read(path), f"{scenario.file}: history.conditioned", scenario.time
+    if time.first_year != model.first_year or time.first_projection_year > model.last_year + 1:
         raise InputError(
-            f"{where}: the model covers {model.first_year}-{last}. Start the history in {model.first_year} "
-            f"and the projection by {last + 1}, or remove the model."
+            f"{where}: the model covers {model.first_year}-{model.last_year}. Start the history in {model.first_year} "
+            f"and the projection by {model.last_year + 1}, or remove the model."
         )
     for name, stock in scenario.stocks.items():
-        if stock.spawns and scenario.species_of(name) not in model.stocks:
+        if stock.spawns and scenario.species_of(name) not in model.species:
             raise InputError(f"{where}: the model has no stock '{name}'. Use another, or history.landings.")
     return model
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=24)
 def _read(path: Path, _modified: int) -> Conditioned:
     try:
         with netCDF4.Dataset(path) as file:
             file.set_auto_mask(False)
             if (version := file.conditioned_format) != FORMAT:
                 raise InputError(f"{path}: this release reads format {FORMAT}, not {version}. Upgrade it.")
-            arrays = {name: file[name][:].astype(float) for name in ("harvest_rate", *FACTORS)}
-            return Conditioned(list(file["stock"][:]), int(file.first_year), method=file.method, **arrays)
-    except (OSError, AttributeError, IndexError):
-        raise InputError(f"{path}: this is not a conditioned model. Name a file that was saved as one.") from None
+            stored = [variable for name, variable in file.variables.items() if name.startswith("shift")]
+            shifts = {variable.setting: variable[:].astype(float) for variable in stored}
+            rates = file["harvest_rate"][:].astype(float)
+            return Conditioned(harvest_rate=rates, shifts=shifts, method=file.method, **json.loads(file.labels))
+    except (OSError, AttributeError, IndexError, TypeError, RuntimeError, json.JSONDecodeError):
+        raise InputError(f"{path}: this is not a conditioned model. Name one that `condition` saved.") from None

@@ -12,6 +12,7 @@ from spatial_redfish.scenario.documents import Document
 from spatial_redfish.scenario.paths import Keys, S, Table
 
 DIRECTIVES = ("extends", "remove", "marks", "copied_from")
+OVERRIDDEN = " (overridden)"
 MARKS = ("published", "fitted", "assumed")
 
 
@@ -44,7 +45,7 @@ class Layers(Generic[S]):
                 raise InputError(f"{self.file}: {path}: this matches no setting. Check its spelling.")
             for keys in found:
                 self._refuse_misspelt_name(keys)
-                self._put(keys, _plain(value), f"{self.file} (overridden)", None)
+                self._put(keys, _plain(value), self.file + OVERRIDDEN, None)
 
     def validate(self) -> S:
         return paths.validate(self.kind, self.table, self._origin)

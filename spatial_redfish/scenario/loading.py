@@ -3,11 +3,14 @@
 import os
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
-from spatial_redfish.scenario import changes, documents, paths
+import numpy as np
+
+from spatial_redfish.scenario import changes, conditioned, documents, paths
 from spatial_redfish.scenario.documents import Document
-from spatial_redfish.scenario.layering import Layers
+from spatial_redfish.scenario.layering import OVERRIDDEN, Layers
 from spatial_redfish.scenario.procedures import Procedure
 from spatial_redfish.scenario.schema import Scenario
 
@@ -64,6 +67,7 @@ def resolve_procedure(document: Document, local: Mapping[str, Document] = {}) ->
 
 def _finish(layers: Layers[Scenario], overrides: Mapping[str, Any] | None, name: str) -> Scenario:
     layers.override(overrides or {})
+    _take_central_estimates(layers)
     scenario = layers.validate()
     scenario._name, scenario._file, scenario._marks = name, layers.file, layers.marks
     for name, fleet in scenario.fleets.items():
@@ -72,6 +76,27 @@ def _finish(layers: Layers[Scenario], overrides: Mapping[str, Any] | None, name:
                 layers.marks.setdefault(f"fleets.{name}.{path.removeprefix(original)}", mark)
     changes.by_year(scenario)
     return scenario
+
+
+def _take_central_estimates(layers: Layers[Scenario]) -> None:
+    """A conditioned model's estimates replace the values that it started from, but not those set since."""
+    naming = ("history", "conditioned")
+    if naming not in layers.origins or not isinstance(name := paths.get(layers.table, naming), str):
+        return
+    model = conditioned.read(conditioned.find(name, layers.file))
+    order = list(layers.origins)
+    later = {keys for keys in order[order.index(naming) :] if layers.origins[keys] != layers.origins[naming]}
+    later |= {keys for keys in order if layers.origins[keys].endswith(OVERRIDDEN)}
+    for path, start in model.start.items():
+        keys, shift = tuple(path.split(".")), model.shifts[path]
+        if keys in later or paths.get(layers.table, keys[:-1]) is None or not shift[..., 0].any():
+            continue
+        if (value := paths.get(layers.table, keys)) is not None and shift.ndim == 2 and isinstance(value, list):
+            value = value + [1.0] * (len(start) - len(value))
+        if value is None or value == start:
+            central = [float(f"{x:.6g}") for x in np.ravel(model.values(path)[..., 0])]
+            paths.put(layers.table, keys, central if shift.ndim == 2 else central[0])
+            layers.marks[path] = f"fitted: the conditioned model {Path(name).name}"
 
 
 def _with_absolute_paths(document: Document) -> Document:

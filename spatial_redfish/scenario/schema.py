@@ -1,5 +1,6 @@
 """A scenario: one operating model, complete and checked."""
 
+import re
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PrivateAttr, model_validator
@@ -15,6 +16,7 @@ from spatial_redfish.scenario.base import (
     require_known,
     require_whole,
 )
+from spatial_redfish.scenario.conditioning import Conditioning
 from spatial_redfish.scenario.fishery import Closure, Fleet, Gear
 from spatial_redfish.scenario.stocks import FutureRecruitment, Stock
 from spatial_redfish.scenario.surveys import YEAR_END, Survey
@@ -91,7 +93,14 @@ class History(Settings):
     uncertainty: bool = True
     """Give each replicate its own draw from it, rather than the central one."""
     landings: dict[str, list[NonNegative]] | None = None
-    """Without a conditioned model: by species, the landings of every year of the history, kt."""
+    """Without one: the landings of every year, kt, by "all", a species, "unitN" or "SPECIES unitN". They add up."""
+
+
+def landings_scope(key: str) -> tuple[str | None, int | None]:
+    """The species and the Unit of a series of landings; None is all of them."""
+    found = re.fullmatch(r"(.*?) ?(?:\bunit(\d+))?", key)
+    assert found is not None
+    return None if found[1] in ("", "all") else found[1], int(found[2]) if found[2] else None
 
 
 class Objectives(Settings):
@@ -131,6 +140,7 @@ class Scenario(Settings):
     geography: Geography = Geography()
     history: History = History()
     future_recruitment: FutureRecruitment = FutureRecruitment()
+    conditioning: Conditioning = Conditioning()
     objectives: Objectives = Objectives()
     stocks: Annotated[dict[str, Stock], Field(min_length=1)]
     fleets: Annotated[dict[str, Fleet], Field(min_length=1)]
@@ -190,7 +200,9 @@ class Scenario(Settings):
         if (landings := self.history.landings) is not None:
             if self.history.conditioned:
                 raise Misplaced("history.landings", "they exclude history.conditioned. Remove one of the two.")
-            require_known("history.landings", landings, self.species, "species")
+            require_known(
+                "history.landings", filter(None, (landings_scope(key)[0] for key in landings)), self.species, "species"
+            )
             for name, series in landings.items():
                 if len(series) != self.time.history_years:
                     message = f"there are {len(series)}. Give one for each of {self.time.history_years} years."

@@ -50,9 +50,11 @@ class Growth(Settings):
     length_cv_old: Positive = 0.1
     """The same in the plus group; it is linear in between."""
     crowding: Share = 0.0
-    """A cohort born n times the crowding threshold reaches n^-crowding of the usual length."""
+    """A cohort born n times the crowding threshold grows towards n^-crowding of the usual length."""
     crowding_threshold: Positive = 1.0
     """Cohort size above which growth slows, as a multiple of unfished recruitment."""
+    crowding_from: int | None = None
+    """Until this year even crowded cohorts grow as usual."""
 
 
 class Recruitment(Settings):

@@ -17,13 +17,14 @@ class Cohort(Agent):
 
     Attributes:
         numbers: its fish, in millions, (cell, replicate).
-        growth: the share of the usual length at age that it reaches, (replicate).
+        growth: the share of the usual length at age that it has reached, (replicate).
+        potential: the share of the usual asymptotic length that it grows towards, (replicate).
     """
 
     def __init__(self, stock: "Stock", year_class: int, age: int, row: int) -> None:
         super().__init__(stock.model)
         self.stock, self.year_class, self.age, self.row = stock, year_class, age, row
-        self.numbers, self.growth = stock.numbers[row], stock.growth[row]
+        self.numbers, self.growth, self.potential = stock.numbers[row], stock.growth[row], stock.potential[row]
 
     def __repr__(self) -> str:
         return f"<Cohort {self.stock.name} {self.year_class}, age {self.age}{'+' * self.is_plus_group}>"
@@ -43,16 +44,19 @@ class Cohort(Agent):
         return self.growth * schedules.length(self.stock.settings.growth, self.stock.oldest)[self.age - 1]
 
     def settle(self, recruits: np.ndarray) -> None:
-        """Be born as `recruits` (cell, replicate). A crowded year class grows slowly all its life."""
+        """Be born as `recruits` (cell, replicate). A crowded year class will grow slowly."""
         self.numbers[:] = recruits
         stock = self.stock
         if stock.can_be_crowded:
             relative_size = kernels.sum_cells(recruits) / stock.world.curves[stock.name].unfished_recruits
-            self.growth[:] = schedules.crowded_growth(stock.settings.growth, relative_size)
+            self.potential[:] = schedules.crowded_growth(stock.settings.growth, relative_size)
+            self.growth[:] = self.potential if self._feels_crowding(self.model.year + 1) else 1
         self._take_place()
 
     def grow_older(self) -> None:
         if self.age < self.stock.oldest:
+            if self.stock.can_be_crowded and self._feels_crowding(self.model.year):
+                self.growth[:] = schedules.grown(self.stock.settings.growth, self.age, self.growth, self.potential)
             self.age += 1
             self._take_place()
         elif not self.is_plus_group:
@@ -69,6 +73,9 @@ class Cohort(Agent):
             plus_group.growth += (self.growth - plus_group.growth) * joining / np.maximum(joining + there, 1e-300)
         plus_group.numbers += self.numbers
         self._leave()
+
+    def _feels_crowding(self, year: int) -> bool:
+        return year >= (self.stock.settings.growth.crowding_from or 0)
 
     def _take_place(self) -> None:
         stock = self.stock

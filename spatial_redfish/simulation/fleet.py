@@ -7,10 +7,10 @@ import numpy as np
 
 from spatial_redfish.geography import extents
 from spatial_redfish.scenario import fishery
-from spatial_redfish.simulation import closures, kernels
+from spatial_redfish.simulation import closures, kernels, past
 from spatial_redfish.simulation.agent import Agent
 from spatial_redfish.simulation.gear import Gear
-from spatial_redfish.simulation.quota import Quota, SeasonQuota, divide
+from spatial_redfish.simulation.quota import Quota, divide
 from spatial_redfish.simulation.search import Search
 
 if TYPE_CHECKING:
@@ -26,6 +26,7 @@ class Fleet(Agent):
     Attributes:
         quotas: what it may land this year.
         open: the share of each cell that it may fish this year, (season, cell, replicate or 1).
+        offered: by species, what a harvest rate of 1 would land this season, kt, (cell, replicate).
         harvest_rate: by species, the share of vulnerable fish that it kills this season, (cell, replicate).
     """
 
@@ -36,6 +37,7 @@ class Fleet(Agent):
         self.gear: Gear = Gear(self)
         self.search: Search = Search(self, original.search if original else None)
         self.quotas: list[Quota] = []
+        self.offered: dict[str, np.ndarray] = {}
         self.harvest_rate: dict[str, np.ndarray] = {}
 
     @property
@@ -45,8 +47,8 @@ class Fleet(Agent):
     @property
     def pressure(self) -> np.ndarray:
         """(cell, replicate): its harvest rate, averaged over species if they have quotas of their own."""
-        landed = reduce(np.add, (self.harvest_rate[name] * fish for name, fish in self._offered.items()))
-        return landed / np.maximum(reduce(np.add, self._offered.values()), 1e-300)
+        landed = reduce(np.add, (self.harvest_rate[name] * fish for name, fish in self.offered.items()))
+        return landed / np.maximum(reduce(np.add, self.offered.values()), 1e-300)
 
     def plan_year(self) -> None:
         """Take its share of the limit, and learn where it may fish."""
@@ -54,8 +56,7 @@ class Fleet(Agent):
         self.open = closures.open_shares(self.world, self.name, model.year, decision.orders if decision else ())
         self.shut = np.zeros(self.world.size, bool)
         if decision is None:
-            landings = (self.world.scenario.history.landings or {}).items()
-            self.quotas = [Quota(self.world.full(settings.share * x[model.now]), species) for species, x in landings]
+            self.quotas = past.listed_landings(self)
             return
         self.quotas = divide(decision, settings.share, self._imposed_split())
         if protocol := decision.small_fish:
@@ -71,13 +72,13 @@ class Fleet(Agent):
         offered: dict[str, np.ndarray] = {}
         for stock, biomass in zip(stocks, landable, strict=True):
             offered[stock.species] = offered[stock.species] + biomass if stock.species in offered else biomass
-        self._offered = offered
+        self.offered = offered
         all_species = reduce(np.add, offered.values())
         density = all_species / self.area
         appeal = self.search.appeal(density)
         self.harvest_rate = dict.fromkeys(offered, np.zeros_like(density))
-        if self.model.in_history and self.world.repeats_harvest_rates:
-            self.quotas = self._past_quotas(offered)
+        if self.model.in_history and self.world.conditioned:
+            self.quotas = past.conditioned_landings(self)
         for quota in self.quotas:
             self._pursue(quota, offered[quota.species] if quota.species else all_species, appeal)
         self.search.learn(density)
@@ -100,7 +101,7 @@ class Fleet(Agent):
         settings, season, scope = self.settings, self.model.season, self._scope(quota.unit)
         species = [quota.species] if quota.species else list(self.harvest_rate)
         may_fish = self.open * scope
-        season_shares = self._season_shares(may_fish)
+        season_shares = self.season_shares(may_fish)
         room = self._room(may_fish[season], species)
         target = quota.target(season_shares, season, settings.carry_over)
         rate = self.search.place_effort(target, fish, appeal, may_fish[season], room)
@@ -116,7 +117,7 @@ class Fleet(Agent):
         units = self.world.cells.unit[..., None]
         return units > 0 if unit is None else units == unit
 
-    def _season_shares(self, may_fish: np.ndarray) -> np.ndarray:
+    def season_shares(self, may_fish: np.ndarray) -> np.ndarray:
         """(season, replicate or 1). The share of a season in which all is closed goes to the others."""
         planned = self.settings.season_shares or self.world.time.seasons
         usable = np.array([[planned.get(season, 0.0)] for season in self.model.seasons]) * may_fish.any(axis=1)
@@ -132,15 +133,6 @@ class Fleet(Agent):
         alike = (earlier[-1].open[self.model.season] == self.open[self.model.season]).all(axis=0)
         # Fleets under the same closures share one open part of a cell; others are taken to be spread over all of it.
         return np.maximum(np.where(alike, ceiling * may_fish - used, (ceiling - used) * may_fish), 0)
-
-    def _past_quotas(self, offered: dict[str, np.ndarray]) -> list[Quota]:
-        """Quotas that repeat the conditioned harvest rates, which compound over the seasons."""
-        share = self._season_shares(self.open)[self.model.season]
-        rates = {name: 1 - (1 - self.world.past_harvest_rate(name, self.model.now)) ** share for name in offered}
-        return [
-            SeasonQuota(self.settings.share * rates[name] * kernels.sum_cells(fish), name)
-            for name, fish in offered.items()
-        ]
 
     def _within_depths(self) -> np.ndarray:
         assert self.settings.depths is not None

@@ -2,8 +2,6 @@
 
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from spatial_redfish.errors import InputError, ProcedureError
 from spatial_redfish.management.decision import Decision, Rule, checked
 from spatial_redfish.management.observations import Observations
@@ -22,7 +20,6 @@ class Manager(Agent):
     def __init__(self, model: "Model", procedure: Rule) -> None:
         super().__init__(model)
         self.procedure = procedure
-        self.units: list[int] = np.unique(model.world.cells.unit).tolist()
         self.memory: dict[Any, Any] = {}
         self.observed = {name: model.record[name] for name in OBSERVED}
         self.decision: Decision | None = None
@@ -46,7 +43,7 @@ class Manager(Agent):
             return
         seen = self.seen
         try:
-            self.decision = checked(self.procedure(seen), seen, self.units)
+            self.decision = checked(self.procedure(seen), seen, self.model.world.units)
             for closure, _ in self.decision.orders:
                 closures.closed_shares(self.model.world, closure, "its closure")
         except InputError as error:

@@ -35,7 +35,7 @@ class Stock:
         self.species = self.world.scenario.species_of(name)
         self.oldest, self.can_be_crowded = self.settings.ages, bool(self.settings.growth.crowding)
         self.numbers = np.empty((self.oldest + 1, len(self.world.cells), self.world.size))
-        self.growth = np.ones((self.oldest + 1, self.world.size))
+        self.growth, self.potential = np.ones((2, self.oldest + 1, self.world.size))
         self.rows, self.free_row = np.arange(self.oldest), self.oldest
         self.everywhere = np.arange(len(self.world.cells))
         self.cohorts: list[Cohort] = []
@@ -51,7 +51,7 @@ class Stock:
     def populate(self, original: "Stock | None") -> None:
         """Start as a copy of `original`, or else with the unfished age structure."""
         if original is not None:
-            self.numbers[:], self.growth[:] = original.numbers, original.growth
+            self.numbers[:], self.growth[:], self.potential[:] = original.numbers, original.growth, original.potential
             self.rows[:], self.free_row = original.rows, original.free_row
         self.cohorts = [Cohort(self, self.model.year - n - 1, n + 1, row) for n, row in enumerate(self.rows.tolist())]
         self.plus_group = None if self.settings.emigrates else self.cohorts[-1]
@@ -131,7 +131,8 @@ class Stock:
             survival = survival ** (1 - early)
         rates = [fleet.harvest_rate[self.species] for fleet in fleets]
         vulnerability = self.fixed(
-            "vulnerability", lambda: self.world.schedule(np.array([fleet.gear.vulnerability(self) for fleet in fleets]))
+            "vulnerability",
+            lambda: self.world.schedule(np.array(np.broadcast_arrays(*(f.gear.vulnerability(self) for f in fleets)))),
         )
         with self.model.record.deaths(self, survival):
             if len(fleets) == 1:

@@ -33,6 +33,7 @@ class Survey(Agent):
     """It sees only the fish in its own cells, and cannot tell stocks of one species apart.
 
     Attributes:
+        covered: by stock, the fish (age, replicate) that were in its cells when it last took an index.
         logbook: its tows and lengths by (variable, year counted from the first), with replicates
             on the first axis. It is kept only if the model records in full.
     """
@@ -40,6 +41,7 @@ class Survey(Agent):
     def __init__(self, model: "Model", number: int, name: str) -> None:
         super().__init__(model)
         self.world, self.number, self.name = model.world, number, name
+        self.covered: dict[str, np.ndarray] = {}
         self.logbook: dict[tuple[str, int], np.ndarray] = {}
 
     @property
@@ -99,14 +101,16 @@ class Survey(Agent):
     def _with_lognormal_error(self, species: str) -> list[np.ndarray]:
         """The indices of all sizes and of large fish, each (replicate)."""
         gear, stocks = self.gear(species), self._stocks(species)
-        biomass = sum(self._biomass(stock, gear) for stock in stocks)
+        biomass = np.sum([self._biomass(stock, gear) for stock in stocks], axis=0)
         imposed = self._imposed_catchability(stocks, gear)
         noise = self.world.noise(f"survey/{self.name}/{species}")[self.model.now, 0]
         large_sd = gear.error_sd if gear.large_error_sd is None else gear.large_error_sd
         centred = self.model.in_history and self.settings.past_median_unbiased
         return [
             imposed * expected * np.exp(sd * noise - (0 if centred else sd**2 / 2))
-            for expected, sd in zip(_catchabilities(gear)[:, None] * biomass, (gear.error_sd, large_sd), strict=True)
+            for expected, sd in zip(
+                map(np.multiply, _catchabilities(gear), biomass), (gear.error_sd, large_sd), strict=True
+            )
         ]
 
     def _tow(self, settings: surveys.Tows) -> np.ndarray:
@@ -151,7 +155,7 @@ class Survey(Agent):
         at_length = np.zeros((len(classes), self.world.size))
         for stock in self._stocks(species):
             at_age = kernels.by_age(stock.numbers, stock.rows, self.cells)
-            at_age *= self._selectivity(stock, self.gear(species))[:, None]
+            at_age *= self._selectivity(stock, self.gear(species)).reshape(stock.oldest, -1)
             for n, length in enumerate(classes):
                 at_length[n] += kernels.weigh(at_age, stock.sized(("at length", n), partial(_share_at, length)))
         at_length = at_length / np.maximum(kernels.sum_cells(at_length), 1e-300) * total
@@ -188,14 +192,16 @@ class Survey(Agent):
 
     def _biomass(self, stock: Stock, gear: surveys.SurveyedSpecies) -> np.ndarray:
         """Selected and large biomass in the covered cells, (2, replicate)."""
-        at_age = kernels.by_age(stock.numbers, stock.rows, self.cells)
+        at_age = self.covered[stock.name] = kernels.by_age(stock.numbers, stock.rows, self.cells)
         return np.array([kernels.weigh(at_age, per_fish(stock, gear)) for per_fish in (self._selected, self._large)])
 
     def _large(self, stock: Stock, gear: surveys.SurveyedSpecies) -> np.ndarray:
         return stock.sized(("large", self.name), lambda sizes: sizes.weight_from(gear.large_from))
 
     def _selectivity(self, stock: Stock, gear: surveys.SurveyedSpecies) -> np.ndarray:
-        return stock.fixed(("selectivity", self.name), lambda: schedules.ogive(gear.selectivity, stock.oldest).ravel())
+        return stock.fixed(
+            ("selectivity", self.name), lambda: self.world.schedule(schedules.ogive(gear.selectivity, stock.oldest))
+        )
 
     def _selected(self, stock: Stock, gear: surveys.SurveyedSpecies) -> np.ndarray:
         return stock.weighted(("selected", self.name), lambda: schedules.ogive(gear.selectivity, stock.oldest))
@@ -218,9 +224,9 @@ class Survey(Agent):
         return depletion ** (gear.exponent - 1) / (factor + (1 - factor) * spread)
 
 
-def _catchabilities(gear: surveys.SurveyedSpecies) -> np.ndarray:
+def _catchabilities(gear: surveys.SurveyedSpecies) -> tuple[float, float]:
     """For all sizes, and for large fish."""
-    return np.array([gear.catchability, gear.large_catchability or gear.catchability])
+    return gear.catchability, gear.large_catchability or gear.catchability
 
 
 def _share_at(length_cm: float, sizes: schedules.Sizes) -> np.ndarray:

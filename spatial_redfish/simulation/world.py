@@ -1,6 +1,6 @@
 """All that is settled before a batch runs, and so is shared by every procedure."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -9,8 +9,8 @@ from spatial_redfish.biology import recruitment, year_classes
 from spatial_redfish.biology.reference_points import ReferencePoints, reference_points
 from spatial_redfish.errors import InputError
 from spatial_redfish.geography.cells import load_cells
-from spatial_redfish.scenario import changes
-from spatial_redfish.scenario.conditioned import Conditioned, load_conditioned
+from spatial_redfish.scenario import changes, draws
+from spatial_redfish.scenario.conditioned import load_conditioned
 from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.simulation.streams import Streams
 
@@ -20,26 +20,30 @@ T = TypeVar("T")
 class World:
     """A scenario made ready for one batch of replicates: its cells, parameters and random draws.
 
-    `conditioned` replaces the scenario's conditioned model; replicate n then takes its draw n.
+    Settings that differ between replicates are arrays in `scenario` and `settings`. They are the
+    conditioned model's draws, or else `shifts` from the scenario's values, as `draws.varied` takes them.
     """
 
     def __init__(
-        self, scenario: Scenario, seed: int, replicates: Sequence[int], conditioned: Conditioned | None = None
+        self, scenario: Scenario, seed: int, replicates: Sequence[int], shifts: Mapping[str, np.ndarray] = {}
     ) -> None:
-        self.scenario, self.time = scenario, scenario.time
+        self.time, self.species = scenario.time, scenario.species
         self.replicates = np.array(replicates, np.int64)
         self.size = len(self.replicates)
         self.cells = load_cells(scenario)
+        self.units: list[int] = np.unique(self.cells.unit).tolist()
         self.streams = Streams(seed, self.replicates)
-        self.settings = changes.by_year(scenario)
-        self.species = scenario.species
         self._memo: dict[Hashable, Any] = {}
-        self.conditioned = conditioned or load_conditioned(scenario)
-        self.repeats_harvest_rates = bool(self.conditioned) and scenario.history.landings is None
-        self.draws = self.replicates
-        if self.conditioned and not conditioned:
+        self.conditioned = load_conditioned(scenario)
+        if self.conditioned:
             self.draws = self.conditioned.draws_for(self.replicates, scenario.history.uncertainty)
-        self.curves = {name: self._curve(name) for name, stock in scenario.stocks.items() if stock.spawns}
+            shifts = self.conditioned.departures(self.draws)
+        years = changes.by_year(scenario)
+        periods = {id(each): each for each in (scenario, *years)}
+        periods = {key: draws.varied(each, shifts) for key, each in periods.items()}
+        self.scenario, self.settings = periods[id(scenario)], [periods[id(each)] for each in years]
+        stocks = self.scenario.stocks.items()
+        self.curves = {name: recruitment.curve(stock, self.size) for name, stock in stocks if stock.spawns}
         self.year_classes = self._year_classes()
 
     def once(self, key: Hashable, build: Callable[[], T]) -> T:
@@ -75,13 +79,6 @@ class World:
         """Uniform draws, (year, replicate)."""
         return self.once(("chance", process), lambda: self.streams.uniform(process, len(self.settings)))
 
-    def past_harvest_rate(self, species: str, year: int) -> np.ndarray:
-        """(replicate), from the conditioned model; `year` counts from the first."""
-        assert self.conditioned is not None
-        if species not in self.conditioned.stocks:
-            return np.zeros(self.size)
-        return self.conditioned.harvest_rate[self.draws, self.conditioned.stocks.index(species), year]
-
     def reference_points(self, stock: str, year: int) -> ReferencePoints:
         """Under each replicate's parameters and the biology of `year`, which counts from the first."""
         settings = self.settings[year]
@@ -89,16 +86,6 @@ class World:
             ("reference points", stock, id(settings)),
             lambda: reference_points(settings, stock, self.curves[stock]),
         )
-
-    def _curve(self, name: str) -> recruitment.Curve:
-        size = compensation = np.ones(self.size)
-        if model := self.conditioned:
-            column = model.stocks.index(self.scenario.species_of(name))
-            size, compensation = (
-                model.size_factor[self.draws, column],
-                model.compensation_factor[self.draws, column],
-            )
-        return recruitment.curve(self.scenario.stocks[name], size, compensation)
 
     def _year_classes(self) -> dict[str, np.ndarray]:
         """By stock, (year class, replicate): multipliers on its curve, or recruits if it comes in pulses.
@@ -111,15 +98,21 @@ class World:
         for name, stock in self.scenario.stocks.items():
             settings = stock.recruitment
             if stock.spawns:
-                past = (settings.strengths + [1.0] * known)[:known]
-                strengths = np.concatenate([self.full(np.array(past)[:, None]), drawn[name]])
+                strengths = np.concatenate([self._past_strengths(name, slice(known)), drawn[name]])
                 found[name] = strengths * np.exp(-0.5 * settings.sigma**2)
                 continue
             is_pulse = self.chance(f"pulses/{settings.pulse_timing or name}") < settings.pulse_probability
             found[name] = recruitment.pulses(settings, is_pulse, self.noise(f"pulse size/{name}")[:, 0])
             was_pulse = np.isin(self.time.years[:known], settings.pulse_year_classes)
-            found[name][:known] = recruitment.pulses(settings, was_pulse, 0.0)[:, None]
+            found[name][:known] = recruitment.pulses(settings, was_pulse[:, None], 0.0)
         return found
+
+    def _past_strengths(self, stock: str, years: slice) -> np.ndarray:
+        """(year class, replicate); 1 where the scenario gives none."""
+        given = np.array(self.scenario.stocks[stock].recruitment.strengths, float)
+        strengths = np.ones((max(years.stop, len(given)), self.size))
+        strengths[: len(given)] = given if given.ndim == 2 else given[:, None]
+        return strengths[years]
 
     def _future_strengths(self, years: int) -> dict[str, np.ndarray]:
         rules = self.scenario.future_recruitment
@@ -135,7 +128,7 @@ class World:
                 strengths = year_classes.parametric(stocks, rules, years, self.size, uniforms)
             else:
                 first, last = (year - self.time.first_year for year in self.scenario.source_year_classes)
-                past = np.array([each.strengths[first : last + 1] for each in stocks.values()]).T[..., None]
+                past = np.stack([self._past_strengths(name, slice(first, last + 1)) for name in stocks], axis=1)
                 strengths = year_classes.from_blocks(past, rules, years, self.size, uniforms)
         except InputError as error:
             raise InputError(f"{self.scenario.file}: {error}") from None

@@ -12,6 +12,7 @@ import numpy as np
 from spatial_redfish.biology.recruitment import compensation_ratio
 from spatial_redfish.errors import InputError
 from spatial_redfish.scenario.conditioned import Conditioned
+from spatial_redfish.scenario.draws import value_at
 from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.simulation.model import Model
 from spatial_redfish.simulation.streams import Streams
@@ -52,19 +53,28 @@ def condition_on_depletion(
         drawn[0] = 1
         return drawn
 
-    ratio = np.array([compensation_ratio(scenario.stocks[name].recruitment.steepness or 0) for name in stocks])
-    compensation = factors("compensation_cv") ** (ratio / (ratio - 1))
+    settings = [scenario.stocks[name].recruitment for name in stocks]
+    ratio = np.array([compensation_ratio(each.steepness or 0) for each in settings])
+    compensation = np.log(factors("compensation_cv")) * ratio / (ratio - 1)
     landings, depletion = factors("landings_cv"), np.array([targets[name].depletion for name in stocks])
 
+    def shifts(size: np.ndarray) -> dict[str, np.ndarray]:
+        """The scale of steepness is the logarithm of the compensation ratio's excess over 1."""
+        found = {}
+        for n, (name, each) in enumerate(zip(stocks, settings, strict=True)):
+            which = "unfished_recruits" if each.unfished_ssb is None else "unfished_ssb"
+            found[f"stocks.{name}.recruitment.{which}"] = np.log(size[:, n])
+            found[f"stocks.{name}.recruitment.steepness"] = compensation[: len(size), n]
+        return found
+
     def replay(size: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Current depletion (draw, stock), and harvest rates (draw, stock, year)."""
-        trial = Conditioned(stocks, scenario.time.first_year, np.empty(0), size, compensation[: len(size)])
-        world = World(scenario, seed, range(len(size)), trial)
+        """Current depletion (draw, stock), and harvest rates (year, stock, draw)."""
+        world = World(scenario, seed, range(len(size)), shifts(size))
         model = Model(world, lambda _: 0.0, detail="annual")
         model.run_until(scenario.time.first_projection_year + 1)
         columns, now = [model.stocks[name].number for name in stocks], scenario.time.history_years
         unfished = np.array([world.curves[name].unfished_ssb for name in stocks])
-        return (model.record["ssb"][now, columns] / unfished).T, model.record["harvest_rate"][:now, columns].T
+        return (model.record["ssb"][now, columns] / unfished).T, model.record["harvest_rate"][:now, columns]
 
     def solve(wanted: np.ndarray, relative: bool) -> np.ndarray:
         """The sizes at which depletion, or else depletion times size, is as wanted."""
@@ -86,11 +96,13 @@ def condition_on_depletion(
     method = f"{draws} draws of compensation, landings and current biomass; stock size solved for each. {targets}"
     rates = replay(size)[1]
     ceiling = min(fleet.max_harvest_rate for fleet in scenario.fleets.values())
-    short_years = (rates > 0.999 * ceiling).sum(axis=2)
+    short_years = (rates > 0.999 * ceiling).sum(axis=0).T
     kept = np.flatnonzero((short_years <= 2 * short_years[0]).all(axis=1))[: draws + 1]
     if len(kept) <= draws:
         raise InputError(f"{scenario.file}: too few draws can yield the landings. Aim at a higher depletion.")
-    size = size / central * landings
-    return Conditioned(
-        stocks, scenario.time.first_year, rates[kept], size[kept], compensation[kept], method
-    ), 1 / central
+    drawn = {path: shift[kept] for path, shift in shifts(size / central * landings).items()}
+    start = {path: value_at(scenario, tuple(path.split("."))) for path in drawn}
+    model = Conditioned(
+        scenario.time.first_year, ["year"], stocks, [1], rates[:, None, :, None][..., kept], start, drawn, method
+    )
+    return model, 1 / central
