@@ -17,3 +17,4 @@ from .studies.tables import metrics_table as metrics_table
 from .studies.tows import simulated_tows as simulated_tows
 from .tables.tows import read_tows as read_tows
 from .version import __version__ as __version__
+from .studies.conditioning.fit import condition as condition

@@ -33,9 +33,9 @@ def movement_matrix(stock, age, season, cells, biomass):
     if basin := stock.contraction:
         margin = np.isin(areas, basin.margin)
         even = cells.area_km2[margin].sum() / cells.area_km2.sum()
-        overflow = basin.overflow_share * max(biomass - basin.core_capacity, 0) / biomass
+        overflow = basin.overflow_share * (1 - basin.core_capacity / (biomass**10 + basin.core_capacity**10) ** 0.1)
         wanted = (1 - basin.strength) * even + basin.strength * overflow
-        shares = shares * np.where(margin, wanted / even, (1 - wanted) / (1 - even))
+        shares = shares * np.where(margin, basin.preference * wanted / even, (1 - wanted) / (1 - even))
     return (1 - rule.mixing) * np.eye(len(areas)) + rule.mixing * np.tile(shares / shares.sum(), (len(areas), 1))
 
 

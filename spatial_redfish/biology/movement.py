@@ -8,6 +8,8 @@ from spatial_redfish.errors import InputError
 from spatial_redfish.geography.cells import Cells
 from spatial_redfish.scenario.stocks import Contraction, Movement
 
+SHARPNESS = 10
+"""Of the turn at the core's capacity. It rounds max(0, 1 - capacity / biomass), so that fits have a slope there."""
 Flows = tuple[np.ndarray, np.ndarray]
 """Links (2, link) as origin and destination, and the share (link, replicate) of the origin's fish on each."""
 
@@ -65,9 +67,10 @@ def margin_attraction(basin: Contraction, margin_area: float, biomass: np.ndarra
     margin; from there on the two fill together. `margin_area` is the margin's share of the area,
     which is its share of the fish when density plays no part.
     """
-    free_choice = basin.overflow_share * (1 - basin.core_capacity / np.maximum(biomass, basin.core_capacity))
+    fullness = np.clip(biomass / basin.core_capacity, 1e-3, 1e9)
+    free_choice = basin.overflow_share * (1 - (1 + fullness**SHARPNESS) ** (-1 / SHARPNESS))
     share = margin_area + basin.strength * (free_choice - margin_area)
-    return share / (1 - share) * ((1 - margin_area) / margin_area)
+    return share / (1 - share) * (basin.preference * (1 - margin_area) / margin_area)
 
 
 def table_flows(rule: Movement, cells: Cells, where: str) -> Flows:

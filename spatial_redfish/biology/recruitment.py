@@ -38,7 +38,7 @@ def curve(stock: Stock, replicates: int) -> Curve:
     weight = schedules.weight(stock.growth, schedules.length(stock.growth, stock.ages))
     per_recruit = (schedules.unfished_per_recruit(stock) * schedules.maturity(stock) * weight).cumsum(axis=0)[-1]
     recruits = settings.unfished_recruits if settings.unfished_ssb is None else settings.unfished_ssb / per_recruit
-    recruits = np.ones(replicates) * recruits
+    recruits = np.full(replicates, recruits)
     compensation = np.ones(replicates) * compensation_ratio(settings.steepness)
     return Curve(settings.kind == "ricker", recruits, recruits * per_recruit, compensation)
 

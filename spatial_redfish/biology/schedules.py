@@ -91,7 +91,7 @@ def crowded_growth(growth: Growth, relative_size: np.ndarray) -> np.ndarray:
 
 
 def grown(growth: Growth, age: int, reached: np.ndarray, potential: np.ndarray) -> np.ndarray:
-    """The share of the usual length after a year's growth from `age`. Fish that are past their potential do not shrink."""
+    """The share of the usual length after a year's growth from `age`. Fish never shrink."""
     now, later = (-math.expm1(-growth.rate * (x - growth.age_at_zero_length)) for x in (age, age + 1))
     return (reached * now - np.maximum(potential - reached * now, 0) * math.expm1(-growth.rate)) / later
 

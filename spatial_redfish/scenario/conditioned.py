@@ -42,9 +42,7 @@ class Conditioned:
 
     def values(self, path: str) -> np.ndarray:
         """Every draw of a setting."""
-        scale = draws.scale_of(path)
-        assert scale is not None
-        return scale.back(scale.forward(np.array(self.start[path]))[..., None] + self.shifts[path])
+        return draws.shifted(path, self.start[path], self.shifts[path])
 
     def draws_for(self, replicates: np.ndarray, uncertainty: bool) -> np.ndarray:
         """The draw of each replicate. Beyond the last, they are used again."""

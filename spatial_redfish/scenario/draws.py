@@ -44,6 +44,7 @@ SCALES = {
     "stocks.*.contraction.strength": SHARE,
     "stocks.*.contraction.core_capacity": LOG,
     "stocks.*.contraction.overflow_share": SHARE,
+    "stocks.*.contraction.preference": LOG,
     "surveys.*.species.*.catchability": LOG,
     "surveys.*.species.*.selectivity.age50": LOG,
     "surveys.*.species.*.selectivity.spread": LOG,
@@ -69,15 +70,20 @@ def varied(settings: T, shifts: Mapping[str, np.ndarray]) -> T:
     The copy is for the engine's arithmetic alone: it is not validated, and cannot be printed.
     """
     for path, shift in shifts.items():
-        keys, scale = tuple(path.split(".")), scale_of(path)
-        if scale is None or (value := value_at(settings, keys)) is None:
-            continue
-        if shift.ndim == 2:
-            years = max(len(value), len(shift))
-            value = np.pad(np.array(value, float), (0, years - len(value)), constant_values=1)[:, None]
-            shift = np.pad(shift, ((0, years - len(shift)), (0, 0)))
-        settings = _with(settings, keys, np.where(shift == 0, value, scale.back(scale.forward(value) + shift)))
+        if (value := value_at(settings, keys := tuple(path.split(".")))) is not None:
+            settings = _with(settings, keys, shifted(path, value, shift))
     return settings
+
+
+def shifted(path: str, value: Any, shift: np.ndarray) -> np.ndarray:
+    """A setting's value in each replicate. Strengths that it lacks are 1."""
+    scale = scale_of(path)
+    assert scale is not None
+    if shift.ndim == 2:
+        years = max(len(value), len(shift))
+        value = np.pad(np.array(value, float), (0, years - len(value)), constant_values=1)[:, None]
+        shift = np.concatenate([shift, np.zeros((years - len(shift), shift.shape[1]))])
+    return np.where(shift == 0, value, scale.back(scale.forward(value) + shift))
 
 
 def _with(settings: Any, keys: Keys, value: Any) -> Any:

@@ -79,24 +79,29 @@ def _finish(layers: Layers[Scenario], overrides: Mapping[str, Any] | None, name:
 
 
 def _take_central_estimates(layers: Layers[Scenario]) -> None:
-    """A conditioned model's estimates replace the values that it started from, but not those set since."""
-    naming = ("history", "conditioned")
-    if naming not in layers.origins or not isinstance(name := paths.get(layers.table, naming), str):
+    """A conditioned model's estimates replace inherited values, but not those that were set since it was named.
+
+    In the file that names it, they replace only the values that it started from.
+    """
+    naming, origins = ("history", "conditioned"), layers.origins
+    if naming not in origins or not isinstance(name := paths.get(layers.table, naming), str):
         return
     model = conditioned.read(conditioned.find(name, layers.file))
-    order = list(layers.origins)
-    later = {keys for keys in order[order.index(naming) :] if layers.origins[keys] != layers.origins[naming]}
-    later |= {keys for keys in order if layers.origins[keys].endswith(OVERRIDDEN)}
+    order = list(origins)
+    beside = {keys for keys in order if origins[keys] == origins[naming]}
+    later = set(order[order.index(naming) :]) - beside
+    later |= {keys for keys in order if origins[keys].endswith(OVERRIDDEN)}
     for path, start in model.start.items():
-        keys, shift = tuple(path.split(".")), model.shifts[path]
-        if keys in later or paths.get(layers.table, keys[:-1]) is None or not shift[..., 0].any():
+        keys = tuple(path.split("."))
+        value = paths.get(layers.table, keys)
+        if keys in later or (keys in beside and value != start) or paths.get(layers.table, keys[:-1]) is None:
             continue
-        if (value := paths.get(layers.table, keys)) is not None and shift.ndim == 2 and isinstance(value, list):
-            value = value + [1.0] * (len(start) - len(value))
-        if value is None or value == start:
-            central = [float(f"{x:.6g}") for x in np.ravel(model.values(path)[..., 0])]
-            paths.put(layers.table, keys, central if shift.ndim == 2 else central[0])
+        central = [float(f"{x:.6g}") for x in np.ravel(model.values(path)[..., 0])]
+        paths.put(layers.table, keys, central if isinstance(start, list) else central[0])
+        if value != paths.get(layers.table, keys):
             layers.marks[path] = f"fitted: the conditioned model {Path(name).name}"
+        if keys[-1] == "unfished_recruits" and (rival := (*keys[:-1], "unfished_ssb")) not in later | beside:
+            paths.put(layers.table, rival, None)
 
 
 def _with_absolute_paths(document: Document) -> Document:

@@ -186,6 +186,8 @@ class Contraction(Settings):
     """Stock biomass up to which the core is the better habitat for every fish, kt."""
     overflow_share: Annotated[float, Field(gt=0, le=1)]
     """Share of the biomass beyond that which the margin takes."""
+    preference: Positive = 1.0
+    """A constant factor on the odds of choosing the margin, whatever the density."""
 
 
 class Stock(Settings):

@@ -31,10 +31,12 @@ def conditioned_landings(fleet: "Fleet") -> list[Quota]:
     for species, fish in fleet.offered.items():
         if species not in stored.species:
             continue
-        column, rates = stored.species.index(species), {}
+        column = stored.species.index(species)
+        rates: dict[int | None, np.ndarray] = {}
         if same_layout:
-            rates = dict(zip(stored.units, stored.harvest_rate[model.now, model.season, column], strict=True))
-            rates = {unit: rate[world.draws] for unit, rate in rates.items()}
+            rates.update(
+                zip(stored.units, stored.harvest_rate[model.now, model.season, column][:, world.draws], strict=True)
+            )
         else:  # an annual rate, which compounds over the seasons
             share = fleet.season_shares(fleet.open)[model.season]
             rates[None] = 1 - (1 - stored.annual_rate[model.now, column, world.draws]) ** share

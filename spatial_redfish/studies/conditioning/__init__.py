@@ -1,0 +1,1 @@
+"""Fitting an operating model to data, with the engine that will project it."""
