@@ -1,4 +1,4 @@
-"""Fit the basins and survey catchability of `gulf` to the published Unit 1 and Unit 2 figures.
+"""Fit the basins and survey catchability of `gulf-published` to the published Unit 1 and Unit 2 figures.
 
 Usage: python conditioning/calibrate_gulf.py. It prints the values that the scenario holds.
 """
@@ -30,7 +30,7 @@ def figures(basins: np.ndarray) -> np.ndarray:
     overrides = dict(EXACT)
     for name, (capacity, overflow) in zip(SPECIES, basins.reshape(2, 2), strict=True):
         overrides[f"stocks.{name}.contraction"] = {"core_capacity": capacity, "overflow_share": overflow}
-    run = sr.simulate("gulf", replicates=1, overrides=overrides).isel(replicate=0)
+    run = sr.simulate("gulf-published", replicates=1, overrides=overrides).isel(replicate=0)
     early = run.biomass.sel(year=EARLY_YEARS, season="summer", stock=list(SPECIES)).mean("year")
     unit1, unit2 = (early.where(early.unit == n).sum("cell").values for n in (1, 2))
     index = run["index"]

@@ -11,6 +11,7 @@ from pathlib import Path
 from real_data import tables
 
 import spatial_redfish as sr
+from spatial_redfish.figures.conditioning import write_conditioning_report
 from spatial_redfish.scenario.conditioned import FOLDER
 
 SETTINGS = Path(__file__).with_name("fit.toml")
@@ -21,6 +22,7 @@ if __name__ == "__main__":
     for name in sys.argv[3:] or STEPS:
         fit = sr.condition(f"{name}+{SETTINGS}", **tables(data), mcmc=STEPS[name])
         fit.save(out / name)
+        write_conditioning_report(fit, out / name / "report.html")
         shutil.copy(out / name / "model.nc", FOLDER / f"{name}.nc")
         print(
             f"{name}: AIC {fit.aic:.1f}, R-hat {fit.r_hat:.3f}, effective size {fit.effective_size:.0f}",

@@ -7,6 +7,7 @@ from .management.observations import Observations as Observations
 from .scenario.fishery import Closure as Closure
 from .scenario.loading import load_scenario as load_scenario
 from .studies.advice import advise as advise
+from .studies.conditioning.fit import condition as condition
 from .studies.contraction import assess_contraction as assess_contraction
 from .studies.mse import evaluate as evaluate
 from .studies.results import open_results as open_results
@@ -15,6 +16,6 @@ from .studies.single import reference_points as reference_points
 from .studies.single import simulate as simulate
 from .studies.tables import metrics_table as metrics_table
 from .studies.tows import simulated_tows as simulated_tows
+from .studies.tuning import tune as tune
 from .tables.tows import read_tows as read_tows
 from .version import __version__ as __version__
-from .studies.conditioning.fit import condition as condition

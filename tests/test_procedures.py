@@ -111,7 +111,9 @@ def test_the_small_fish_protocol_shuts_the_fishery_in_the_years_that_trigger_it(
 def test_a_perfect_survey_gives_a_procedure_the_truth():
     scenario = sr.load_scenario("gulf", {"surveys.truth": {"season": "year_end", "perfect": True}})
     run = sr.simulate(
-        scenario, procedure=Procedure(rule="harvest-rate", harvest_rate=0.02, surveys=["truth"]), replicates=2
+        scenario,
+        procedure=Procedure(rule="harvest-rate", harvest_rate=0.02, recent_years=1, surveys=["truth"]),
+        replicates=2,
     )
     future = run.sel(year=slice(2018, None))
     np.testing.assert_allclose(future.catch_limit, 0.02 * future.total_biomass.sum("stock"))

@@ -4,7 +4,6 @@ Schedules are columns, (age, 1), so that a parameter that differs by replicate b
 (age, replicate). Weights are in kg, so that millions of fish weigh kilotonnes.
 """
 
-import math
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -90,10 +89,12 @@ def crowded_growth(growth: Growth, relative_size: np.ndarray) -> np.ndarray:
     return np.maximum(excess**-growth.crowding, GROWTH_LEVELS[0])
 
 
-def grown(growth: Growth, age: int, reached: np.ndarray, potential: np.ndarray) -> np.ndarray:
-    """The share of the usual length after a year's growth from `age`. Fish never shrink."""
-    now, later = (-math.expm1(-growth.rate * (x - growth.age_at_zero_length)) for x in (age, age + 1))
-    return (reached * now - np.maximum(potential - reached * now, 0) * math.expm1(-growth.rate)) / later
+def grown(growth: Growth, reached: np.ndarray, potential: np.ndarray) -> np.ndarray:
+    """Shares of the usual length (age, replicate) after a year's growth. Fish never shrink."""
+    usual = length(growth, len(reached) + 1) / growth.asymptotic_length
+    now = reached * usual[:-1]
+    later = (now - np.maximum(potential - now, 0) * np.expm1(-growth.rate)) / usual[1:]
+    return np.where(potential < 1, later, reached)
 
 
 @dataclass(frozen=True)

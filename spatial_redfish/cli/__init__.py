@@ -4,7 +4,17 @@ import sys
 
 import typer
 
-from spatial_redfish.cli import advising, animating, catalogue, fitting, mapping, preparing, simulating, surveying
+from spatial_redfish.cli import (
+    advising,
+    animating,
+    catalogue,
+    conditioning,
+    fitting,
+    mapping,
+    preparing,
+    simulating,
+    surveying,
+)
 from spatial_redfish.errors import InputError
 from spatial_redfish.version import __version__
 
@@ -24,6 +34,8 @@ app.command()(animating.animate)
 app.command()(mapping.geography)
 app.command()(catalogue.reference_points)
 app.command()(advising.advise)
+app.command()(conditioning.condition)
+app.command()(conditioning.tune)
 app.command()(surveying.survey)
 app.command()(surveying.contraction)
 app.add_typer(fitting.app, name="fit")

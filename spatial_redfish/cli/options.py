@@ -14,6 +14,7 @@ ScenarioName = Annotated[
 ResultsFolder = Annotated[Path, typer.Argument(metavar="DIR", help="The --out folder of a run or a study.")]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace what is already there.")]
+Workers = Annotated[int | None, typer.Option(help="Processes; one for each core by default.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Set = Annotated[
     list[str] | None,

@@ -56,7 +56,7 @@ def mse(
     ] = None,
     replicates: Annotated[int | None, typer.Option(help="Simulated futures for each pair.")] = None,
     seed: Annotated[int | None, typer.Option(help="The same seed gives the same futures.")] = None,
-    workers: Annotated[int | None, typer.Option(help="Worker processes; one for each core by default.")] = None,
+    workers: options.Workers = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on the workers of this Dask scheduler instead.")
     ] = None,

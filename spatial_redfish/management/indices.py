@@ -37,7 +37,11 @@ def summed(
 
 def surveyed_years(seen: Observations, survey: str, large: bool) -> np.ndarray:
     """Positions in the record of the years in which a survey ran, in any replicate."""
-    ran = np.flatnonzero(~np.isnan(np.fmax.reduce(seen.index(survey, large=large))).any(axis=-1))
+    scanned, ran = seen.memory.get(key := ("surveyed", survey, large), (0, np.empty(0, int)))
+    if scanned < len(seen.years):
+        missed = np.isnan(np.fmax.reduce(seen.index(survey, large=large)[:, scanned:])).any(axis=-1)
+        ran = np.concatenate([ran, scanned + np.flatnonzero(~missed)])
+        seen.memory[key] = (len(seen.years), ran)
     if not len(ran):
         raise InputError(f"survey '{survey}' has no index before {seen.year}. Start it earlier, or the rule later.")
     return ran

@@ -30,19 +30,24 @@ class Composed:
         fixed = settings.fixed.get(str(seen.year), settings.before_start if seen.year < start else None)
         if fixed is not None:
             working.append(("Limit fixed for this year, kt", np.full(seen.replicates, fixed)))
-            return self._combined(np.asarray(fixed))
+            return self._combined(np.asarray(fixed), seen)
         by_species = self._rule(seen, working)
         raw = by_species.sum(axis=-1)
         working.append(("Sum over species, kt", raw))
         limit = self._constrain(raw, seen, start, working)
         if not settings.by_species:
-            return self._combined(limit)
+            return self._combined(limit, seen)
         even = np.full_like(by_species, 1 / len(seen.species))
         limits = limit[:, None] * np.divide(by_species, raw[:, None], out=even, where=raw[:, None] > 0)
         return self._decision(by_species=dict(zip(seen.species, limits.T, strict=True)))
 
-    def _combined(self, limit: np.ndarray) -> Decision:
-        if (shares := self.settings.unit_shares) is None:
+    def _combined(self, limit: np.ndarray, seen: Observations) -> Decision:
+        shares: dict[str, Any] = dict(self.settings.unit_shares or {})
+        for unit, survey in (self.settings.unit_surveys or {}).items():
+            shares[unit] = (
+                Composed(self.settings.model_copy(update={"surveys": [survey]}))._recent_mean(seen).sum(axis=-1)
+            )
+        if not shares:
             return self._decision(limit=limit)
         return self._decision(by_unit={int(unit): limit * x / sum(shares.values()) for unit, x in shares.items()})
 
@@ -55,10 +60,14 @@ class Composed:
         if settings.rule == "constant":
             return np.full((seen.replicates, len(seen.species)), settings.limit / len(seen.species))
         if settings.rule == "harvest-rate":
-            latest = self._recent_mean(seen, 1)
-            working.append(("Latest index, kt", latest))
-            return settings.harvest_rate * latest
-        above = self.index_ratio(seen, working) - self._constant("threshold", seen)
+            recent = self._recent_mean(seen)
+            working.append(("Recent geometric mean, kt", recent))
+            return self._constant("harvest_rate", seen) * recent
+        ratio = self.index_ratio(seen, working)
+        if settings.exponent != 1:
+            ratio = ratio ** (1 / self._constant("exponent", seen))
+            working.append(("J, corrected for hyperdepletion", ratio))
+        above = ratio - self._constant("threshold", seen)
         line = self._constant("intercept", seen) + self._constant("slope", seen) * above
         penalty = self._constant("penalty", seen) * np.minimum(above, 0) ** 2
         limits = np.maximum(line - penalty, 0)
@@ -67,7 +76,7 @@ class Composed:
 
     def index_ratio(self, seen: Observations, working: Working) -> np.ndarray:
         """J, (replicate, species): the recent index over that of the reference years."""
-        recent = self._recent_mean(seen, self.settings.recent_years)
+        recent = self._recent_mean(seen)
         reference = seen.memory.get(("reference", id(self)))
         if reference is None:
             years = np.intersect1d(self._surveyed(seen), self._reference_years(seen))
@@ -104,10 +113,10 @@ class Composed:
             working.append((f"After the floor of {settings.floor:g} kt", limit))
         return limit
 
-    def _recent_mean(self, seen: Observations, years: int) -> np.ndarray:
+    def _recent_mean(self, seen: Observations) -> np.ndarray:
         """Over the surveys of the last few years; if there was none, the latest stands."""
         ran = self._surveyed(seen)
-        recent = ran[ran >= min(len(seen.years) - years, ran[-1])]
+        recent = ran[ran >= min(len(seen.years) - self.settings.recent_years, ran[-1])]
         mean = indices.geometric_mean(self._index(seen, recent))
         if np.isnan(mean).any():  # some replicates missed them all
             latest = indices.carried_forward(self._index(seen, ran))[:, -1:]

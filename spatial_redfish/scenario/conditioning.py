@@ -35,7 +35,7 @@ class Conditioning(Settings):
     """How `condition` fits this scenario. The defaults are those of McAllister et al. 2021, Tables D.2 and D.8."""
 
     landings_cv: Annotated[float, Field(ge=0.01, le=1)] = 0.1
-    """Of each year's landings. Assumed: the paper takes them as exact, which leaves a posterior too narrow to sample."""
+    """Of each year's landings. Assumed: the paper takes them as exact, which makes the posterior a knife edge."""
     index_cv: Positive = 0.25
     """Of an index whose file gives none."""
     survey_lengths: Positive = 25.0

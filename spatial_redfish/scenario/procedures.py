@@ -7,6 +7,9 @@ from pydantic import Field, model_validator
 from spatial_redfish.scenario.base import Age, Misplaced, NonNegative, Positive, Settings, Share, Span, require_whole
 from spatial_redfish.scenario.fishery import Closure
 
+CONSTANTS = ("intercept", "slope", "penalty", "threshold", "exponent", "harvest_rate")
+"""The settings that may be tables by species."""
+
 
 class Ramp(Settings):
     """A cap that rises each year from the procedure's start year."""
@@ -43,7 +46,7 @@ class Procedure(Settings):
     description: str = ""
     """One line on what it does."""
     rule: Literal["index", "constant", "harvest-rate"] = "index"
-    """The published rule on an index ratio J, a constant limit, or a share of the latest index."""
+    """The published rule on an index ratio J, a constant limit, or a share of the recent index."""
     surveys: Annotated[list[str], Field(min_length=1)] = Field(default_factory=lambda: ["unit1"])
     """The surveys whose indices are added up."""
     large_fish: bool = False
@@ -59,17 +62,21 @@ class Procedure(Settings):
     reference_years: Span | None = None
     """Index rule: J is relative to the geometric mean over these years; all of the history by default."""
     recent_years: Age = 3
-    """Index rule: years in the trailing geometric mean."""
+    """Years in the index's trailing geometric mean."""
+    exponent: float | dict[str, float] = 1.0
+    """Index rule: the index is taken to follow this power of biomass, and J is corrected for it."""
     limit: NonNegative = 0.0
     """Constant rule: the limit, kt."""
-    harvest_rate: NonNegative = 0.0
-    """Harvest-rate rule: the share of the index."""
+    harvest_rate: NonNegative | dict[str, NonNegative] = 0.0
+    """Harvest-rate rule: the share of the index, which may be a table by species."""
     multiplier: NonNegative = 1.0
     """Factor on the rule's limit."""
     by_species: bool = False
     """Keep a limit for each species, as if the catch could be sorted perfectly."""
     unit_shares: dict[str, Share] | None = None
     """Divide the limit between Units, as in { 1 = 0.6, 2 = 0.4 }."""
+    unit_surveys: dict[str, str] | None = None
+    """Or divide it as the recent indices of the Units' surveys stand, as in { 1 = "unit1", 2 = "unit2" }."""
     start_year: int | None = None
     """The first year of the rule; by default the projection's first."""
     before_start: NonNegative = 0.0
@@ -92,8 +99,13 @@ class Procedure(Settings):
                 raise Misplaced("fixed", f"'{year}' is not a year. Write fixed = {{ 2018 = 5 }}.")
         if self.unit_shares is not None:
             require_whole("unit_shares", self.unit_shares.values())
-            if self.by_species or not all(unit.isdecimal() for unit in self.unit_shares):
-                raise Misplaced("unit_shares", "write { 1 = 0.6, 2 = 0.4 }, and leave by_species off.")
+        splits = [name for name in ("unit_shares", "unit_surveys", "by_species") if getattr(self, name)]
+        if len(splits) > 1:
+            raise Misplaced(splits[0], f"it excludes {splits[1]}. Keep one of the two.")
+        if not all(unit.isdecimal() for unit in self.unit_shares or self.unit_surveys or []):
+            raise Misplaced(splits[0], "its keys are the Units' numbers. Write { 1 = ..., 2 = ... }.")
+        if min(self.exponent.values() if isinstance(self.exponent, dict) else [self.exponent], default=0) < 0.1:
+            raise Misplaced("exponent", "it is too small. Give 0.1 or more; hyperdepletion is above 1.")
         if self.cap is not None and self.floor is not None and self.floor > self.cap:
             raise Misplaced("floor", "it is above the cap. Lower it, or raise the cap.")
         if self.rule == "index" and not (self.intercept or self.slope):

@@ -16,6 +16,21 @@ from spatial_redfish.scenario.procedures import Procedure
 from spatial_redfish.scenario.schema import Scenario
 
 
+class Question(Settings):
+    """What the verdict should answer besides which procedures pass."""
+
+    procedure: str
+    """The procedure in question."""
+    cause: str
+    """What sets `models` apart from `against`, in a word or two."""
+    models: Annotated[list[str], Field(min_length=1)]
+    """Those in which it holds."""
+    against: Annotated[list[str], Field(min_length=1)]
+    """Their counterparts, in which it does not."""
+    established: list[str] = Field(default_factory=list)
+    """The procedures that a new one must beat."""
+
+
 class StudySettings(Settings):
     """Models crossed with procedures."""
 
@@ -31,6 +46,7 @@ class StudySettings(Settings):
     """Simulated futures for each model and procedure."""
     seed: Annotated[int, Field(ge=0)] = 1
     """The same seed gives the same futures."""
+    question: Question | None = None
 
 
 @dataclass(frozen=True)

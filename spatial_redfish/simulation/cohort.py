@@ -50,13 +50,11 @@ class Cohort(Agent):
         if stock.can_be_crowded:
             relative_size = kernels.sum_cells(recruits) / stock.world.curves[stock.name].unfished_recruits
             self.potential[:] = schedules.crowded_growth(stock.settings.growth, relative_size)
-            self.growth[:] = self.potential if self._feels_crowding(self.model.year + 1) else 1
+            self.growth[:] = self.potential if stock.feels_crowding(self.model.year + 1) else 1
         self._take_place()
 
     def grow_older(self) -> None:
         if self.age < self.stock.oldest:
-            if self.stock.can_be_crowded and self._feels_crowding(self.model.year):
-                self.growth[:] = schedules.grown(self.stock.settings.growth, self.age, self.growth, self.potential)
             self.age += 1
             self._take_place()
         elif not self.is_plus_group:
@@ -73,9 +71,6 @@ class Cohort(Agent):
             plus_group.growth += (self.growth - plus_group.growth) * joining / np.maximum(joining + there, 1e-300)
         plus_group.numbers += self.numbers
         self._leave()
-
-    def _feels_crowding(self, year: int) -> bool:
-        return year >= (self.stock.settings.growth.crowding_from or 0)
 
     def _take_place(self) -> None:
         stock = self.stock

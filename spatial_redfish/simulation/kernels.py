@@ -279,7 +279,10 @@ def at_growth(table: np.ndarray, levels: np.ndarray, growth: np.ndarray, rows: n
     per_level = (len(levels) - 1) / (levels[-1] - levels[0])
     for age in range(len(rows)):
         for r in range(growth.shape[1]):
-            position = (growth[rows[age], r] - levels[0]) * per_level
-            below = min(max(int(position), 0), len(levels) - 2)
-            values[age, r] = table[age, below] + (position - below) * (table[age, below + 1] - table[age, below])
+            values[age, r] = table[age, -1]
+        for r, reached in enumerate(growth[rows[age]]):
+            if reached < 1:
+                position = (reached - levels[0]) * per_level
+                below = min(max(int(position), 0), len(levels) - 2)
+                values[age, r] = table[age, below] + (position - below) * (table[age, below + 1] - table[age, below])
     return values

@@ -75,8 +75,8 @@ class Model(mesa.Model):
         for fleet in self.fleets:
             fleet.close_year()
         self.record.close_year()
-        self.agents_by_type[Cohort].do("grow_older")
         for stock in self.stocks.values():
+            stock.grow()
             stock.recruit()
         for survey in self.surveys:
             survey.sample(YEAR_END)

@@ -40,6 +40,7 @@ class Stock:
         self.everywhere = np.arange(len(self.world.cells))
         self.cohorts: list[Cohort] = []
         self.plus_group: Cohort | None = None
+        self._is_crowded = False
         self._this_year: dict[Hashable, Any] = {}
         self._census_season = self._season_of_local_minimum()
         self._occupied: np.ndarray | bool = True
@@ -52,7 +53,7 @@ class Stock:
         """Start as a copy of `original`, or else with the unfished age structure."""
         if original is not None:
             self.numbers[:], self.growth[:], self.potential[:] = original.numbers, original.growth, original.potential
-            self.rows[:], self.free_row = original.rows, original.free_row
+            self.rows[:], self.free_row, self._is_crowded = original.rows, original.free_row, original._is_crowded
         self.cohorts = [Cohort(self, self.model.year - n - 1, n + 1, row) for n, row in enumerate(self.rows.tolist())]
         self.plus_group = None if self.settings.emigrates else self.cohorts[-1]
         if original is None:
@@ -76,16 +77,18 @@ class Stock:
         `table` gives it by (age, growth level); `times` is a function for a further factor by age.
         """
 
-        def build() -> np.ndarray:
-            values = self.fixed((key, "table"), lambda: table(schedules.sizes(self.settings.growth, self.oldest)))
-            if self.can_be_crowded:
-                values = kernels.at_growth(values, schedules.GROWTH_LEVELS, self.growth, self.rows)
+        def by_level() -> np.ndarray:
+            return self.fixed((key, "table"), lambda: table(schedules.sizes(self.settings.growth, self.oldest)))
+
+        def scaled(values: np.ndarray) -> np.ndarray:
             return self.world.schedule(values if times is None else values * self.fixed((key, "times"), times))
 
-        if not self.can_be_crowded:
-            return self.fixed(key, build)
+        if not self._is_crowded:
+            return self.fixed(key, lambda: scaled(by_level()[:, -1:]))
         if key not in self._this_year:
-            self._this_year[key] = build()
+            self._this_year[key] = scaled(
+                kernels.at_growth(by_level(), schedules.GROWTH_LEVELS, self.growth, self.rows)
+            )
         return self._this_year[key]
 
     def weighted(self, key: Hashable, times: Callable[[], np.ndarray] | None = None) -> np.ndarray:
@@ -144,6 +147,17 @@ class Stock:
         if self.model.season == self._census_season:
             self._occupied = self.by_cell(np.ones(self.oldest)) >= self.settings.recruitment.minimum_numbers
 
+    def feels_crowding(self, year: int) -> bool:
+        return self.can_be_crowded and year >= (self.settings.growth.crowding_from or 0)
+
+    def grow(self) -> None:
+        """Every cohort ages a year. Crowded ones fall behind in length."""
+        if self.feels_crowding(self.model.year):
+            rows = self.rows[:-1]
+            self.growth[rows] = schedules.grown(self.settings.growth, self.growth[rows], self.potential[rows])
+        for cohort in self.cohorts.copy():
+            cohort.grow_older()
+
     def recruit(self) -> None:
         """Add the year class spawned this year, at age 1."""
         recruits = self.world.year_classes[self.name][self.model.now]
@@ -156,6 +170,7 @@ class Stock:
         self.cohorts.insert(0, newborn := Cohort(self, self.model.year, 1, self.free_row))
         newborn.settle(settled)
         self._this_year.clear()
+        self._is_crowded = self.can_be_crowded and bool(self.growth.min() < 1)
 
     def _season_of_local_minimum(self) -> int | None:
         season, seasons = self.settings.recruitment.local_minimum_after, self.model.seasons

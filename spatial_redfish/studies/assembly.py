@@ -100,21 +100,26 @@ def _write_model(
                 values = stored.get(f"points/{name}")
                 file[name][model, rows] = np.nan if values is None else layout.widen(name, model, values)
             for name in ("score", *KEPT, *(SAMPLED + MAPPED if rows.start == 0 else ())):
-                history = stored.get(f"history/{name}")
-                for n, error in enumerate(errors):
-                    values = (
-                        np.full((1,), np.nan) if error else _whole(layout, name, model, history, stored[f"{n}/{name}"])
-                    )
-                    if name in MAPPED:
-                        file[NAMES[name]][model, n] = values[0]
-                    elif name in SAMPLED:
-                        file[name][model, n] = values[: layout.sizes["sample"]]
-                    else:
-                        file[NAMES.get(name, name)][model, n, rows] = values
+                values = _all_procedures(layout, name, model, stored, errors)
+                if name in MAPPED:
+                    file[NAMES[name]][model] = values[:, 0]
+                else:
+                    file[NAMES.get(name, name)][model, :, slice(None) if name in SAMPLED else rows] = values
 
 
-def _whole(layout: Layout, name: str, model: int, history: np.ndarray | None, projection: np.ndarray) -> np.ndarray:
-    return layout.widen(name, model, projection if history is None else np.concatenate([history, projection]))
+def _all_procedures(
+    layout: Layout, name: str, model: int, stored: Mapping[str, np.ndarray], errors: Sequence[str]
+) -> np.ndarray:
+    """One series of a piece, (procedure, replicate, ...), with the history before each projection."""
+    history = stored.get(f"history/{name}")
+    found = {n: stored[f"{n}/{name}"] for n, error in enumerate(errors) if not error}
+    if not found:
+        return np.full((1,) * (2 + len(AXES[name])), np.nan)
+    whole = {
+        n: layout.widen(name, model, x if history is None else np.concatenate([history, x])) for n, x in found.items()
+    }
+    blank = np.full_like(next(iter(whole.values())), np.nan) if any(errors) else None
+    return np.stack([whole.get(n, blank) for n in range(len(errors))])  # type: ignore[misc]
 
 
 def _errors(pieces: Sequence[Piece], checkpoints: Checkpoints) -> list[str]:
@@ -184,6 +189,7 @@ def _header(layout: Layout, errors: Sequence[Sequence[str]]) -> xr.Dataset:
     attributes = results.provenance("study", plan.seed) | {
         "study": plan.name,
         "description": plan.description,
+        "question": plan.question.model_dump_json() if plan.question else "",
         "replicates": plan.replicates,
         "scenarios": json.dumps({model.name: to_toml(model) for model in plan.models}),
         "procedures": json.dumps({name: each.definition for name, each in procedures.items()}),

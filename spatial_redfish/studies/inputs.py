@@ -17,7 +17,7 @@ from spatial_redfish.management.procedures import Composed
 from spatial_redfish.scenario import documents
 from spatial_redfish.scenario.loading import resolve_procedure
 from spatial_redfish.scenario.printing import to_toml
-from spatial_redfish.scenario.procedures import Procedure
+from spatial_redfish.scenario.procedures import CONSTANTS, Procedure
 from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.simulation import closures
 from spatial_redfish.simulation.model import Model
@@ -105,9 +105,9 @@ def check_pair(scenario: Scenario, procedure: Named) -> None:
     if not isinstance(procedure.rule, Composed) or procedure.rule.settings.rule == "constant":
         return
     settings, where = procedure.rule.settings, f"procedure {procedure.name}"
-    for survey in settings.surveys:
+    for survey in (*settings.surveys, *(settings.unit_surveys or {}).values()):
         if survey not in scenario.surveys:
             raise InputError(f"{where}: {scenario.file} has no survey '{survey}'. {suggest(survey, scenario.surveys)}")
-    for name in ("intercept", "slope", "penalty", "threshold"):
+    for name in CONSTANTS:
         if isinstance(value := getattr(settings, name), dict) and set(value) != set(scenario.species):
             raise InputError(f"{where}: {name}: give a value for each of {', '.join(scenario.species)}, no other.")

@@ -16,7 +16,7 @@ from spatial_redfish.management.procedures import Composed
 from spatial_redfish.scenario import conditioned
 from spatial_redfish.scenario.printing import to_toml
 from spatial_redfish.scenario.schema import Scenario
-from spatial_redfish.scenario.study import Study
+from spatial_redfish.scenario.study import Question, Study
 from spatial_redfish.simulation.world import World
 from spatial_redfish.studies import batches, inputs
 from spatial_redfish.studies.inputs import Named
@@ -36,6 +36,7 @@ class Plan:
     seed: int
     name: str = "study"
     description: str = ""
+    question: Question | None = None
 
     def __post_init__(self) -> None:
         inputs.whole_number("replicates", self.replicates, 1)
@@ -103,6 +104,13 @@ def plan_study(
     _require_distinct("models", models or settings.models)
     for name in set(settings.core or []) - set(settings.models):
         raise InputError(f"{study.document.file}: core: '{name}' is not among the models. Add it to them.")
+    if question := settings.question:
+        listed = {Path(name).stem for name in (*settings.models, *settings.procedures)} | {
+            *settings.models,
+            *settings.procedures,
+        }
+        for name in {question.procedure, *question.models, *question.against, *question.established} - listed:
+            raise InputError(f"{study.document.file}: question: '{name}' is not in the study. {suggest(name, listed)}")
     others = set(settings.models) - set(settings.core or settings.models)
     core = [scenario.name for name, scenario in chosen.items() if name not in others]
 
@@ -120,6 +128,7 @@ def plan_study(
         settings.seed if seed is None else seed,
         Path(study.document.name).name,
         settings.description,
+        settings.question,
     )
 
 

@@ -3,6 +3,7 @@
 import json
 import os
 import platform
+from collections.abc import Sequence
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -51,10 +52,11 @@ def describe(name: str, biomass_unit: str) -> dict[str, Any]:
     return attributes
 
 
-def refuse_to_overwrite(folder: Path, overwrite: bool) -> None:
+def refuse_to_overwrite(folder: Path, overwrite: bool, names: Sequence[str] = ()) -> None:
+    """`names` are other files that are about to be written."""
     if os.path.lexists(folder) and not folder.is_dir():
         raise InputError(f"{folder}: this is a file. Name a folder for the results.")
-    if any(map(os.path.lexists, [folder / FILE, *_derived(folder)])) and not overwrite:
+    if any(map(os.path.lexists, [*(folder / name for name in (FILE, *names)), *_derived(folder)])) and not overwrite:
         raise InputError(f"{folder}: it already holds results. Choose another folder, or ask to --overwrite.")
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from spatial_redfish.management.metrics import ABUNDANCE, BY_NAME
+from spatial_redfish.studies.answers import answer
 from spatial_redfish.studies.scoring import ALL_STOCKS
 from spatial_redfish.studies.tables import metrics_table
 
@@ -42,7 +43,7 @@ class Standing:
 
 class Summary:
     def __init__(self, study: xr.Dataset) -> None:
-        self.metrics = metrics_table(study)
+        self.study, self.metrics = study, metrics_table(study)
         self.models: list[str] = study["model"].values.tolist()
         self.core: list[str] = study["model"].values[study["core"].values].tolist()
         self.labels = dict(zip(study["stock"].values.tolist(), study["stock_label"].values.tolist(), strict=True))
@@ -128,9 +129,12 @@ class Summary:
         else:
             lines = [f"No procedure that fishes meets every stock objective {scope}."]
         unsafe = [each for each in standings if each.outcome == "fails"]
-        lines += [self._why(each) for each in unsafe[:4]]
-        if unsafe[4:]:
-            lines.append(f"Also missing an objective: {_listed([each.procedure for each in unsafe[4:]])}.")
+        answers = answer(self.study, core, [each.procedure for each in safe])
+        lines[1:1] = answers
+        explained = 1 if answers else 4
+        lines += [self._why(each) for each in unsafe[:explained]]
+        if unsafe[explained:]:
+            lines.append(f"Also missing an objective: {_listed([each.procedure for each in unsafe[explained:]])}.")
         if close := [each.procedure for each in standings if each.close_call]:
             lines.append(
                 f"Within simulation error of a pass mark, so more replicates could change it: {_listed(close)}."
@@ -161,9 +165,10 @@ class Summary:
         worst = standing.misses.iloc[0]
         metric, failing = BY_NAME[worst["metric"]], set(standing.misses["model"])
         failed, passed = ([model for model in self.judged if (model in failing) == side] for side in (True, False))
+        where = _listed(failed) if len(failed) <= 4 else f"{len(failed)} of the {len(self.judged)} models"
         contrast = f" but passes under {_listed(passed)}" if 0 < len(passed) <= 3 else ""
         return (
-            f"{standing.procedure} fails under {_listed(failed)}{contrast}. Its worst miss: "
+            f"{standing.procedure} fails under {where}{contrast}. Its worst miss: "
             f"{metric.label[0].lower()}{metric.label[1:]}, {percent(worst['value'], metric.objective)} "
             f"for {self.labels[worst['stock']]}, where {metric.objective:.0%} is needed."
         )

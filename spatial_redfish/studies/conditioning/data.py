@@ -58,6 +58,10 @@ class Data:
     notes: list[str]
 
     @property
+    def series(self) -> list[Index | Lengths]:
+        return [*self.indices, *self.lengths]
+
+    @property
     def index_values(self) -> int:
         """Less those that only fix a catchability of their own."""
         return sum(len(each.years) - each.relative for each in self.indices)

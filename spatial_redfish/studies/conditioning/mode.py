@@ -95,4 +95,4 @@ def _surviving_start(problem: Problem) -> np.ndarray:
     trials = np.outer(np.pad(is_size, (0, len(problem.fished))), np.linspace(-3, 6, 37))
     survives = problem.replay(trials).landed.min(axis=0) > 0.999
     best = np.where(survives | ~survives.any(), problem.log_posterior(trials), -np.inf).argmax()
-    return trials[:, min(best + 1, trials.shape[1] - 1)]
+    return trials[:, min(int(best) + 1, trials.shape[1] - 1)]

@@ -75,7 +75,8 @@ class Conditioning:
             and not (self.r_hat <= HIGHEST_R_HAT and self.effective_size >= LEAST_EFFECTIVE_SIZE)
         ):
             found.append(
-                f"The chains have not converged (R-hat {self.r_hat:.2f}, effective size {self.effective_size:.0f}). Take more steps."
+                f"The chains have not converged: R-hat {self.r_hat:.2f}, effective size {self.effective_size:.0f}. "
+                "Take more steps."
             )
         if not self.retrospective["converged"].all():
             found.append("Some retrospective fits stopped short of their mode.")

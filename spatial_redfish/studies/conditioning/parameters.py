@@ -120,7 +120,7 @@ def _years(scenario: Scenario, estimate: Estimate, data: Data) -> list[tuple[str
 
 
 def _defaults(scenario: Scenario, data: Data) -> dict[str, Estimate]:
-    first = min(int(each.years.min()) for each in [*data.indices, *data.lengths])
+    first = min(int(each.years.min()) for each in data.series)
     absolute = [each for each in data.indices if not each.relative]
     catchability = sorted(
         {

@@ -71,7 +71,7 @@ class Problem:
         self.data, self.parameters = data, parameters
         self.scenario = load_scenario(scenario, _exact_history(scenario, data))
         self.first_year = scenario.time.first_year
-        scopes = {(t, landings_scope(key)[0]): 0 for key, x in data.landings.items() for t in np.flatnonzero(x)}
+        scopes = {(int(t), landings_scope(key)[0]): 0 for key, x in data.landings.items() for t in np.flatnonzero(x)}
         self.fished = {scope: row for row, scope in enumerate(scopes)}
         self.size = len(parameters) + len(self.fished)
         self._feedback = self._anchor = np.zeros(len(self.fished))
@@ -189,7 +189,7 @@ def _exact_history(scenario: Scenario, data: Data) -> dict[str, Any]:
         "stocks.*.reference_years": None,
     }
     for name, survey in scenario.surveys.items():
-        years = [int(each.years.min()) for each in [*data.indices, *data.lengths] if each.survey == name]
+        years = [int(each.years.min()) for each in data.series if each.survey == name]
         schedule = {"first_year": min(years, default=data.last_year + 1), "every": 1, "missed_years": [], "tows": None}
         overrides |= {f"surveys.{name}.{key}": value for key, value in schedule.items()}
         for species in survey.species:

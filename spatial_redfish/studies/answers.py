@@ -1,0 +1,117 @@
+"""Answering a study's question: what a cause does to one procedure, and whether a new procedure does better."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+
+from spatial_redfish.scenario.study import Question
+from spatial_redfish.studies.scoring import ALL_STOCKS
+
+
+class Scores:
+    """Each replicate's scores. Procedures and models meet the same futures, so differences are paired."""
+
+    def __init__(self, study: xr.Dataset) -> None:
+        self.study, self.unit = study, study["catch"].attrs["units"]
+        self.criteria = list(zip(study["metric"].values.tolist(), study["metric_stock"].values.tolist(), strict=True))
+
+    def of(self, procedure: str, models: Sequence[str], metric: str, stock: str = ALL_STOCKS) -> np.ndarray:
+        """(model, replicate)"""
+        chosen = self.study["score"].sel(procedure=procedure, model=list(models))
+        return chosen.isel(criterion=self.criteria.index((metric, stock))).values
+
+    def stocks(self, metric: str) -> list[str]:
+        return [stock for name, stock in self.criteria if name == metric]
+
+    def lowest(self, procedure: str, models: Sequence[str], metric: str) -> float:
+        """Over stocks and models."""
+        return min(
+            float(np.nanmin(self.of(procedure, models, metric, stock).mean(axis=1))) for stock in self.stocks(metric)
+        )
+
+
+def answer(study: xr.Dataset, core: Sequence[str], safe: Sequence[str]) -> list[str]:
+    """Sentences for the verdict; none for a part whose models or procedures were not run. `safe` is best first."""
+    if not study.attrs.get("question") or study.sizes["replicate"] < 2:
+        return []
+    question, scores = Question.model_validate_json(study.attrs["question"]), Scores(study)
+    ran = set(study["model"].values)
+    pairs = [pair for pair in zip(question.models, question.against, strict=False) if set(pair) <= ran]
+    lines = []
+    if rival := next((name for name in safe if name in question.established), None):
+        lines += _gain(scores, safe[0], rival, core) if rival != safe[0] else []
+    if (
+        pairs
+        and question.procedure in study["procedure"]
+        and not study["failed"].sel(procedure=question.procedure).any()
+    ):
+        models, against = zip(*pairs, strict=True)
+        lines.append(_risk(scores, question, models, against))
+        if safe and safe[0] != question.procedure:
+            lines.append(_lost_catch(scores, question, safe[0], models))
+    return lines
+
+
+def _gain(scores: Scores, best: str, rival: str, models: Sequence[str]) -> list[str]:
+    new, old = (scores.of(name, models, "mean_catch").mean(axis=0) for name in (best, rival))
+    ratio = new.mean() / old.mean()
+    margin = _margin(new - ratio * old) / old.mean()
+    risks = ", and ".join(
+        f"{scores.lowest(best, models, metric):.1%} against {scores.lowest(rival, models, metric):.1%} of {meaning}"
+        for metric, meaning in (
+            ("above_lrp_after_10", "later years above the limit reference point"),
+            ("below_u_msy", "years below U_MSY"),
+        )
+    )
+    return [
+        f"That is {ratio - 1:.0%} more (95% interval {ratio - 1 - margin:.0%} to {ratio - 1 + margin:.0%}) "
+        f"than {rival}, the best established procedure that passes. "
+        f"It catches more in {(new > old).mean():.0%} of futures, and "
+        f"{np.median(new / np.maximum(old, 1e-12)) - 1:+.0%} in the middle one. At worst it has {risks}. "
+        "The interval covers the luck of the simulation, not doubt about the models."
+    ]
+
+
+def _risk(scores: Scores, question: Question, models: Sequence[str], against: Sequence[str]) -> str:
+    parts = []
+    for metric, fault in (
+        ("below_u_msy", "is fished above U_MSY"),
+        ("above_lrp_after_10", "is below its limit reference point"),
+    ):
+        risks = {
+            stock: [1 - scores.of(question.procedure, each, metric, stock).mean(axis=0) for each in (models, against)]
+            for stock in scores.stocks(metric)
+        }
+        stock = max(risks, key=lambda name: risks[name][0].mean())
+        (there, elsewhere), label = risks[stock], scores.study["stock_label"].sel(stock=stock).item()
+        years = "later years" if "after" in metric else "years"
+        parts.append(
+            f"{label} {fault} in {there.mean():.0%} of {years}, against {elsewhere.mean():.0%} without it "
+            f"(±{100 * _margin(there - elsewhere):.1f} points)"
+        )
+    return f"Under {question.procedure} with {question.cause}, {', and '.join(parts)}."
+
+
+def _lost_catch(scores: Scores, question: Question, best: str, models: Sequence[str]) -> str:
+    parts = []
+    last = int(scores.study["year"][-1])
+    for span, years in (("over the whole projection", None), (f"in {last - 9}–{last}", slice(last - 9, last))):
+        own, other = (
+            scores.of(name, models, "mean_catch").mean(axis=0)
+            if years is None
+            else scores.study["catch"]
+            .sel(procedure=name, model=list(models), year=years)
+            .sum("stock")
+            .mean(["model", "year"])
+            .values
+            for name in (question.procedure, best)
+        )
+        size, way = abs((own - other).mean()), "more" if own.mean() > other.mean() else "less"
+        parts.append(f"{size:.0f} ± {_margin(own - other):.0f} {scores.unit} a year {way} {span}")
+    return f"With {question.cause}, {question.procedure} catches, against {best}, {', and '.join(parts)}."
+
+
+def _margin(values: np.ndarray) -> float:
+    """Half the 95% interval of a mean."""
+    return float(1.96 * values.std(ddof=1) / np.sqrt(len(values)))
