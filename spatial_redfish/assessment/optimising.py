@@ -86,14 +86,17 @@ class Problem:
 
         return Problem(residuals, self.lower, self.upper)
 
-    def profile(self, best: Optimum, parameter: int) -> tuple[float, float, Optimum]:
-        """The ends of the 95% interval, NaN where a bound comes first, and the best optimum met on the way."""
+    def profile(self, best: Optimum, parameter: int, slack: float = 0.02) -> tuple[float, float, Optimum]:
+        """The ends of the 95% interval, NaN where a bound comes first, and the best optimum met on the way.
+
+        `slack` is how far from an end will do, in standard errors.
+        """
         step = min(Z * math.sqrt(self.covariance(best.point)[parameter, parameter]), 0.7)
         met = [best]
-        low, high = (self._profile_end(met, parameter, sign * step) for sign in (-1, 1))
+        low, high = (self._profile_end(met, parameter, sign * step, slack) for sign in (-1, 1))
         return low, high, min(met, key=lambda each: each.cost)
 
-    def _profile_end(self, met: list[Optimum], parameter: int, step: float) -> float:
+    def _profile_end(self, met: list[Optimum], parameter: int, step: float, slack: float) -> float:
         best = met[0]
         inside = float(best.point[parameter])
         known = {inside: -Z}
@@ -103,14 +106,14 @@ class Problem:
             if value not in known:
                 start = min(met, key=lambda each: abs(each.point[parameter] - value)).point.copy()
                 start[parameter] = value
-                met.append(self.minimise(start, hold=parameter, tolerance=1e-4))
+                met.append(self.minimise(start, hold=parameter, tolerance=slack / 200))
                 gap = math.sqrt(2 * max(met[-1].cost - best.cost, 0)) - Z
-                known[value] = gap if abs(gap) > 0.02 else 0.0
+                known[value] = gap if abs(gap) > slack else 0.0
             return known[value]
 
         while (trial := float(np.clip(inside + step, self.lower[parameter], self.upper[parameter]))) != inside:
             if excess(trial) >= 0:
-                return optimize.brentq(excess, inside, trial, xtol=abs(step) / 100)
+                return optimize.brentq(excess, inside, trial, xtol=abs(step) * slack / 2)
             inside, step = trial, 1.5 * step
         return math.nan
 

@@ -60,6 +60,8 @@ class Fit:
     """What was not estimated, each with its source."""
     notes: list[str] = field(default_factory=list)
     """How the input was read."""
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    """Further short tables of the model's own, by name. They are printed, and shown in the report."""
 
     @property
     def aic(self) -> float:
@@ -83,6 +85,15 @@ class Fit:
             "settings": {name: {"value": value, "source": source} for name, (value, source) in self.settings.items()},
             "fitted": self.fitted.to_dict("records"),
             "trajectory": self.trajectory.to_dict("records"),
+            **{name: table.to_dict("records") for name, table in self.tables.items()},
+        }
+
+    def table_rows(self) -> dict[str, list[list[str]]]:
+        """Each further table as text, by its title, headings first."""
+        return {
+            name.replace("_", " ").capitalize(): [[str(each).replace("_", " ").capitalize() for each in table]]
+            + [[number_text(x) if isinstance(x, float) else str(x) for x in row] for row in table.itertuples(False)]
+            for name, table in self.tables.items()
         }
 
     def estimate_rows(self) -> list[list[str]]:

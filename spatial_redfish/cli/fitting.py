@@ -68,7 +68,7 @@ def delay_difference(
         "discards": discards,
         "recruitment_sd": recruitment_sd,
         "index_sd": index_sd,
-        "q_priors": dict(map(_prior, q_prior or [])) or None,
+        "q_priors": dict(map(read_prior, q_prior or [])) or None,
         "under_reported_years": under_reported_years,
         "threshold": threshold,
     }
@@ -77,12 +77,12 @@ def delay_difference(
     )
 
 
-def _prior(text: str) -> tuple[str, tuple[float, float]]:
+def read_prior(text: str, flag: str = "--q-prior", example: str = "unit2=0.5,0.25") -> tuple[str, tuple[float, float]]:
     name, equals, numbers = text.rpartition("=")
     try:
         median, sd = map(float, numbers.split(",") if name and equals else [])
     except ValueError:
-        raise InputError(f"--q-prior {text}: write NAME=MEDIAN,SD, such as unit2=0.5,0.25.") from None
+        raise InputError(f"{flag} {text}: write NAME=MEDIAN,SD, such as {example}.") from None
     return name, (median, sd)
 
 
@@ -119,6 +119,8 @@ def deliver(result: "Fit | Comparison", as_json: bool, out: Path | None) -> None
     for fit in fits:
         headings, *rows = fit.estimate_rows()
         show_table(fit.title, headings, rows)
+        for title, (headings, *rows) in fit.table_rows().items():
+            show_table(title, headings, rows)
         print(f"{'Converged' if fit.converged else 'Not converged'}. AIC {fit.aic:.1f}.")
         print("".join(f"Warning: {warning}\n" for warning in fit.warnings))
     if not isinstance(result, Fit):

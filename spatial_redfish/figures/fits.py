@@ -43,6 +43,8 @@ def plot_biomass(fit: Fit, *, ax: Axes | None = None) -> Axes:
         path["year"], path["biomass_lower"], path["biomass_upper"], color=COLOURS[0], alpha=0.18, label="95% interval"
     )
     catch = ax.plot(path["year"], path["catch"], color=COLOURS[1], label="Reported catch")
+    if "B_MSY" in fit.estimates:
+        catch.append(ax.axhline(fit["B_MSY"], color=GREY, linewidth=0.9, linestyle="--", label="B_MSY"))
     ax.set_ylim(0, min(ax.get_ylim()[1], 3 * path["biomass"].max()))
     legend(ax, [*line, band, *catch])
     return _by_year(ax, "Biomass and catch", fit.unit)

@@ -32,6 +32,8 @@ class Decision:
     """Each is a place or a Closure, or a pair of one and whether it is in force in each replicate."""
     small_fish: SmallFish | None = None
     """Keep the fishery shut if too much of its catch would be small."""
+    fit_failed: ArrayLike | None = None
+    """In a year with an assessment, whether it failed in each replicate. The results count these."""
 
     @property
     def total(self) -> np.ndarray:
@@ -60,6 +62,10 @@ def checked(answer: Any, seen: Observations, units: Sequence[int] | None = None)
         raise InputError("closures must be a list of places, Closures, or (closure, True or False by replicate).")
     if not isinstance(decision.small_fish, SmallFish | None):
         raise InputError("small_fish must be a SmallFish. Pass on that of a composed procedure, or leave it out.")
+    if decision.fit_failed is not None:
+        failed = np.asarray(decision.fit_failed)
+        if failed.dtype != bool or failed.shape not in ((), (seen.replicates,)):
+            raise InputError("fit_failed must be True or False, by replicate. Leave it out in a year without a fit.")
     if decision.by_species is not None:
         return replace(decision, by_species=_limits(decision.by_species, seen.species, "species", seen))
     if decision.by_unit is not None:

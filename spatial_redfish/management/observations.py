@@ -20,6 +20,7 @@ class Observations:
         surveys: the names of the surveys.
         first_projection_year: the first year under the procedure.
         memory: a dictionary in which a procedure may keep anything from one year to the next.
+        length_cm: the classes of `lengths`.
     """
 
     def __init__(
@@ -32,11 +33,13 @@ class Observations:
         surveys: Sequence[str],
         series: Mapping[str, np.ndarray],
         memory: dict[Any, Any],
+        length_cm: np.ndarray | None = None,
     ) -> None:
         self.year, self.years = year, np.arange(first_year, year)
         self.first_projection_year = first_projection_year
         self.species, self.surveys = list(species), list(surveys)
         self.memory = memory
+        self.length_cm = np.empty(0) if length_cm is None else length_cm
         self._series = series
 
     @property
@@ -46,9 +49,13 @@ class Observations:
 
     def index(self, survey: str, *, large: bool = False) -> np.ndarray:
         """(replicate, year, species); NaN in years without the survey. `large` counts large fish only."""
-        if survey not in self.surveys:
-            raise InputError(f"there is no survey '{survey}'. {suggest(survey, self.surveys)}")
-        return self._past("large_index" if large else "index")[:, :, self.surveys.index(survey)]
+        return self._past("large_index" if large else "index")[:, :, self._position(survey)]
+
+    def lengths(self, survey: str) -> np.ndarray:
+        """(replicate, year, species, length): millions of fish; NaN in years without the survey."""
+        if "lengths" not in self._series:
+            raise InputError("fish are measured only for a procedure that asks. Set its needs_lengths to True.")
+        return self._past("lengths")[:, :, self._position(survey)]
 
     @property
     def catch(self) -> np.ndarray:
@@ -59,6 +66,11 @@ class Observations:
     def catch_limit(self) -> np.ndarray:
         """(replicate, year); NaN before the procedure began."""
         return self._past("catch_limit")
+
+    def _position(self, survey: str) -> int:
+        if survey not in self.surveys:
+            raise InputError(f"there is no survey '{survey}'. {suggest(survey, self.surveys)}")
+        return self.surveys.index(survey)
 
     def _past(self, name: str) -> np.ndarray:
         values = self._series[name]

@@ -1,6 +1,6 @@
 """Management procedures composed from parts (McAllister et al. 2021, Equation 1 and Table D.5)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -21,8 +21,13 @@ class Composed:
 
     settings: Procedure
 
+    @property
+    def needs_lengths(self) -> bool:
+        return self.settings.assessment is not None and self.settings.assessment.model in ("length-based", "surba")
+
     def __call__(self, seen: Observations) -> Decision:
-        return self.decide(seen, [])
+        decision, assessor = self.decide(seen, []), seen.memory.get(("assessor", id(self)))
+        return replace(decision, fit_failed=assessor.failed) if assessor and assessor.year == seen.year else decision
 
     def decide(self, seen: Observations, working: Working) -> Decision:
         settings = self.settings
@@ -57,6 +62,11 @@ class Composed:
     def _rule(self, seen: Observations, working: Working) -> np.ndarray:
         """Limits before any constraint, (replicate, species)."""
         settings = self.settings
+        if settings.assessment:
+            from spatial_redfish.management.assessed import Assessor  # only these procedures wait for the models
+
+            assessor = seen.memory.setdefault(("assessor", id(self)), Assessor(settings, settings.assessment))
+            return np.outer(assessor.advise(seen), np.full(len(seen.species), 1 / len(seen.species)))
         if settings.rule == "constant":
             return np.full((seen.replicates, len(seen.species)), settings.limit / len(seen.species))
         if settings.rule == "harvest-rate":

@@ -1,6 +1,6 @@
 """Settings for a management procedure that is composed from parts."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -40,13 +40,45 @@ class SmallFish(Settings):
     """The largest share of small fish, by number."""
 
 
+class Assessment(Settings):
+    """A model that is fitted to the landings and to each of the procedure's surveys, with all species together."""
+
+    model: Literal["schaefer", "delay-difference", "length-based", "surba"]
+    """The assessment model."""
+    interval: Age = 1
+    """Years between assessments. The rule's limit stands in between."""
+    lag: Annotated[int, Field(ge=0, le=100)] = 0
+    """The latest years of data that are not ready. At 0, the limit of 2030 rests on data to 2029."""
+    fallback: Share = 1.0
+    """After a failed fit the rule gives this share of its last limit, or at first of last year's landings."""
+    options: dict[str, Any] = Field(default_factory=dict)
+    """The model's own keywords, as in Python."""
+
+
+class Risk(Settings):
+    """Limits on the risks of a constant catch. The defaults are those of the 3LN redfish plan."""
+
+    b_lim: Share = 0.3
+    """The limit reference point, as a share of B_MSY."""
+    below_b_lim: Share = 0.1
+    """The chance of falling below it must be under this."""
+    b_safe: Share = 0.8
+    """A second reference point, as a share of B_MSY."""
+    below_b_safe: Share = 0.5
+    """The chance of falling below it must be under this."""
+    above_f_msy: Share = 0.3
+    """The chance of fishing above F_MSY must be under this."""
+    years: Annotated[int, Field(ge=1, le=100)] = 7
+    """Each chance is of that happening in any of this many years."""
+
+
 class Procedure(Settings):
     """A rule, then in this order: multiplier, change limit, ramp and cap, floor. Fixed years replace all."""
 
     description: str = ""
     """One line on what it does."""
-    rule: Literal["index", "constant", "harvest-rate"] = "index"
-    """The published rule on an index ratio J, a constant limit, or a share of the recent index."""
+    rule: Literal["index", "constant", "harvest-rate", "risk"] = "index"
+    """The published rule on an index ratio J, a constant, a share of the index or assessed biomass, or risk limits."""
     surveys: Annotated[list[str], Field(min_length=1)] = Field(default_factory=lambda: ["unit1"])
     """The surveys whose indices are added up."""
     large_fish: bool = False
@@ -87,6 +119,8 @@ class Procedure(Settings):
     """The highest limit, kt."""
     floor: NonNegative | None = None
     """The lowest limit, kt."""
+    assessment: Assessment | None = None
+    risk: Risk | None = None
     ramp: Ramp | None = None
     change_limit: ChangeLimit | None = None
     small_fish: SmallFish | None = None
@@ -108,6 +142,17 @@ class Procedure(Settings):
             raise Misplaced("exponent", "it is too small. Give 0.1 or more; hyperdepletion is above 1.")
         if self.cap is not None and self.floor is not None and self.floor > self.cap:
             raise Misplaced("floor", "it is above the cap. Lower it, or raise the cap.")
+        self._check_assessment()
         if self.rule == "index" and not (self.intercept or self.slope):
             raise Misplaced("rule", 'the index rule has no constants. Give them, or add extends = "mp20".')
         return self
+
+    def _check_assessment(self) -> None:
+        if self.rule == "risk" and not (self.assessment and self.assessment.model == "schaefer"):
+            raise Misplaced("rule", 'the risk rule needs a Schaefer fit. Add assessment.model = "schaefer".')
+        if self.assessment is None:
+            return
+        if self.rule not in ("harvest-rate", "risk"):
+            raise Misplaced("assessment", f'the {self.rule} rule uses none. Set rule = "harvest-rate" or "risk".')
+        if self.by_species or isinstance(self.harvest_rate, dict):
+            raise Misplaced("assessment", "it is of all species together. Give one harvest_rate, and no by_species.")

@@ -2,16 +2,23 @@
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from spatial_redfish.errors import InputError, ProcedureError
 from spatial_redfish.management.decision import Decision, Rule, checked
 from spatial_redfish.management.observations import Observations
 from spatial_redfish.simulation import closures
 from spatial_redfish.simulation.agent import Agent
+from spatial_redfish.simulation.survey import length_classes
 
 if TYPE_CHECKING:
     from spatial_redfish.simulation.model import Model
 
 OBSERVED = ("index", "large_index", "landings", "catch_limit")
+
+
+def needs_lengths(procedure: Rule) -> bool:
+    return bool(getattr(procedure, "needs_lengths", False))
 
 
 class Manager(Agent):
@@ -22,6 +29,9 @@ class Manager(Agent):
         self.procedure = procedure
         self.memory: dict[Any, Any] = {}
         self.observed = {name: model.record[name] for name in OBSERVED}
+        self.length_cm = length_classes(model.world).copy() if needs_lengths(procedure) else None
+        if self.length_cm is not None:
+            self.observed["lengths"] = model.record.keep_lengths(len(self.length_cm))
         self.decision: Decision | None = None
         """This year's; None during the history."""
 
@@ -36,6 +46,7 @@ class Manager(Agent):
             surveys=list(world.scenario.surveys),
             series=self.observed,
             memory=self.memory,
+            length_cm=self.length_cm,
         )
 
     def set_limits(self) -> None:
@@ -52,3 +63,6 @@ class Manager(Agent):
             message = f"the procedure failed for {seen.year}: it raised {type(error).__name__}: {error}"
             raise ProcedureError(message) from error
         self.model.record.set("catch_limit", (), self.decision.total)
+        if self.decision.fit_failed is not None:
+            self.model.record.set("fits", (), np.ones(1))
+            self.model.record.set("failed_fits", (), np.asarray(self.decision.fit_failed))

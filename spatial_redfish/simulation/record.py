@@ -41,6 +41,8 @@ SERIES = {
     "catch_limit": Series((), "kt", "catch limit of all species together", np.nan),
     "shortfall": Series((), "kt", "part of the limit that was not caught"),
     "constraint": Series(("fleet",), "1", "what ended the fleet's year"),
+    "fits": Series((), "1", "stock assessments that the procedure made"),
+    "failed_fits": Series((), "1", "stock assessments that failed, so that the procedure fell back"),
     "index": Series(("survey", "species"), "kt", "survey index, all sizes", np.nan),
     "large_index": Series(("survey", "species"), "kt", "survey index, large fish", np.nan),
     "share_below": Series(("length",), "1", "share of the landings, by number, below each length"),
@@ -85,11 +87,23 @@ class Record:
                 last = model.world.size if self.full or "cell" not in series.axes else 1
                 shape = (sizes["year"], *(sizes[axis] for axis in series.axes), last)
                 self.arrays[name] = original[name].copy() if original else np.full(shape, series.blank)
+        self.lengths: np.ndarray | None = None
+        """(year, survey, species, length, replicate), millions; kept only if the procedure asks."""
+        self._earlier_lengths = original.lengths if original else None
         self._rates: np.ndarray | float = 0.0
         self._landed, self._swept = np.zeros((2, sizes["fleet"], model.world.size))
 
     def __getitem__(self, name: str) -> np.ndarray:
         return self.arrays[name]
+
+    def keep_lengths(self, classes: int) -> np.ndarray:
+        """Have the surveys measure fish from now on."""
+        *axes, replicates = self["index"].shape
+        if self._earlier_lengths is None:
+            self.lengths = np.full((*axes, classes, replicates), np.nan, np.float32)
+        else:
+            self.lengths = self._earlier_lengths.copy()
+        return self.lengths
 
     def set(self, name: str, place: Any, values: np.ndarray) -> None:
         self.arrays[name][self.model.now][place] = values

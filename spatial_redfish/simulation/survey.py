@@ -1,5 +1,6 @@
 """The Survey agent: it turns fish into indices, lengths and tows."""
 
+from collections.abc import Iterable
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
     from spatial_redfish.simulation.model import Model
 
 PERFECT = surveys.SurveyedSpecies()
+FISH_MEASURED = surveys.Tows.model_fields["fish_measured"].default
+"""By a survey without tows."""
 
 
 def length_classes(world: World) -> np.ndarray:
@@ -94,14 +97,36 @@ class Survey(Agent):
             found = self._tow(settings.tows)
         else:
             found = np.array([self._with_lognormal_error(species) for species in self.world.species])
+            if self.model.record.lengths is not None:
+                self._measure([self._numbers(species) for species in self.world.species], FISH_MEASURED)
         found = self._as_reported(found)
         self.model.record.set("index", self.number, found[:, 0])
         self.model.record.set("large_index", self.number, found[:, 1])
 
-    def _with_lognormal_error(self, species: str) -> list[np.ndarray]:
-        """The indices of all sizes and of large fish, each (replicate)."""
+    def _numbers(self, species: str) -> np.ndarray:
+        """Millions, (replicate), with the catchability and the error of the index of all sizes."""
+        gear = self.gear(species)
+        counts = [
+            kernels.weigh(self.covered[each.name], self._selectivity(each, gear)) for each in self._stocks(species)
+        ]
+        return self._with_lognormal_error(species, np.array([sum(counts)] * 2))[0]
+
+    def _measure(self, totals: Iterable[np.ndarray], fish: int) -> np.ndarray:
+        """Numbers (species, length, replicate) as reported. The manager gets them if its procedure asked."""
+        pairs = zip(self.world.species, totals, strict=True)
+        found = self._as_reported(np.array([self._lengths(species, total, fish) for species, total in pairs]))
+        if (kept := self.model.record.lengths) is not None:
+            kept[self.model.now, self.number] = found
+        return found
+
+    @property
+    def _counts_fish(self) -> bool:
+        return self.model.record.full or self.model.record.lengths is not None
+
+    def _with_lognormal_error(self, species: str, amounts: np.ndarray | None = None) -> list[np.ndarray]:
+        """The indices of all sizes and of large fish, each (replicate): of biomass, unless given other `amounts`."""
         gear, stocks = self.gear(species), self._stocks(species)
-        biomass = np.sum([self._biomass(stock, gear) for stock in stocks], axis=0)
+        biomass = np.sum([self._biomass(stock, gear) for stock in stocks], axis=0) if amounts is None else amounts
         imposed = self._imposed_catchability(stocks, gear)
         noise = self.world.noise(f"survey/{self.name}/{species}")[self.model.now, 0]
         large_sd = gear.error_sd if gear.large_error_sd is None else gear.large_error_sd
@@ -124,16 +149,14 @@ class Survey(Agent):
         cell, luck = design.fish(world.streams, f"tows/{self.name}/{self.model.year}", density[:, 0])
         caught = tows.at_tows(density, cell) * luck[:, None]
         found = stratified.biomass(caught, design.stratum, design.area_km2)
+        if self._counts_fish:
+            at_length = self._measure(found[:, 2], settings.fish_measured)
         if self.model.record.full:
-            at_length = [
-                self._lengths(species, numbers, settings.fish_measured)
-                for species, numbers in zip(world.species, found[:, 2], strict=True)
-            ]
             for name, values in {
                 "tow_cell": np.where(self._missed(), np.nan, cell.T),
                 "tow_density": self._as_reported(caught[:, 0].swapaxes(1, 2)),
                 "tow_numbers": np.where(self._missed(), np.nan, caught[:, 2].sum(axis=0).T),
-                "survey_numbers": self._as_reported(np.array(at_length)),
+                "survey_numbers": at_length,
             }.items():
                 self.logbook[name, self.model.now] = np.moveaxis(values, -1, 0).astype(np.float32)
         return found[:, :2]
@@ -145,12 +168,12 @@ class Survey(Agent):
         kinds = [(usual, self._selected), (large, self._large), (usual, self._selectivity)]
         seen = [
             catchability * sum(stock.by_cell(per_fish(stock, gear)) for stock in stocks)
-            for catchability, per_fish in kinds[: 3 if self.model.record.full else 2]
+            for catchability, per_fish in kinds[: 3 if self._counts_fish else 2]
         ]
         return np.array(seen) * self._imposed_catchability(stocks, gear)
 
     def _lengths(self, species: str, total: np.ndarray, fish: int) -> np.ndarray:
-        """The tows' `total` numbers, shared among lengths by a sample of the covered fish: (length, replicate)."""
+        """The survey's `total` numbers, shared among lengths by a sample of the covered fish: (length, replicate)."""
         classes = length_classes(self.world)
         at_length = np.zeros((len(classes), self.world.size))
         for stock in self._stocks(species):
@@ -159,6 +182,8 @@ class Survey(Agent):
             for n, length in enumerate(classes):
                 at_length[n] += kernels.weigh(at_age, stock.sized(("at length", n), partial(_share_at, length)))
         at_length = at_length / np.maximum(kernels.sum_cells(at_length), 1e-300) * total
+        if self.settings.perfect:
+            return at_length
         return tows.measure(self.world.streams, f"lengths/{self.name}/{species}/{self.model.year}", at_length, fish)
 
     def _as_reported(self, true: np.ndarray) -> np.ndarray:

@@ -51,6 +51,12 @@ def advise(
     named = inputs.load_procedure(procedure)
     if not isinstance(rule := named.rule, Composed):
         raise InputError(f"procedure {named.name}: a function has no working to show. Give a name or a TOML path.")
+    if assessment := rule.settings.assessment:
+        reading = "Read its safe_catch" if rule.settings.rule == "risk" else "Multiply its last biomass by harvest_rate"
+        raise InputError(
+            f"procedure {named.name}: it fits a model, which needs more than indices. Run spatial-redfish fit "
+            f"{assessment.model} on your files, with the procedure's assessment.options. {reading}."
+        )
     if last_limit is not None and not (isinstance(last_limit, numbers.Real) and 0 <= last_limit < math.inf):
         raise InputError(f"last limit: {last_limit!r} will not do. Give a number of kt, from 0 up.")
     table = read_indices(index)

@@ -14,7 +14,7 @@ from spatial_redfish.scenario.printing import to_toml
 from spatial_redfish.simulation.record import SERIES, coordinates
 from spatial_redfish.studies import results, scoring
 from spatial_redfish.studies.checkpoints import Checkpoints
-from spatial_redfish.studies.pieces import KEPT, MAPPED, SAMPLE_SIZE, SAMPLED, Piece
+from spatial_redfish.studies.pieces import COUNTED, KEPT, MAPPED, SAMPLE_SIZE, SAMPLED, Piece
 from spatial_redfish.studies.plan import Plan
 
 Labels = dict[str, list[Any]]
@@ -24,6 +24,7 @@ AXES = {
     **{name: ("year", *SERIES[name].axes) for name in (*KEPT, *SAMPLED, *MAPPED)},
     **results.REFERENCE_AXES,
     "constraint": ("year",),
+    **dict.fromkeys(COUNTED, ()),
     "score": ("criterion",),
 }
 
@@ -99,7 +100,7 @@ def _write_model(
             for name in results.REFERENCE_AXES:
                 values = stored.get(f"points/{name}")
                 file[name][model, rows] = np.nan if values is None else layout.widen(name, model, values)
-            for name in ("score", *KEPT, *(SAMPLED + MAPPED if rows.start == 0 else ())):
+            for name in ("score", *KEPT, *COUNTED, *(SAMPLED + MAPPED if rows.start == 0 else ())):
                 values = _all_procedures(layout, name, model, stored, errors)
                 if name in MAPPED:
                     file[NAMES[name]][model] = values[:, 0]

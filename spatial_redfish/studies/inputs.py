@@ -108,6 +108,13 @@ def check_pair(scenario: Scenario, procedure: Named) -> None:
     for survey in (*settings.surveys, *(settings.unit_surveys or {}).values()):
         if survey not in scenario.surveys:
             raise InputError(f"{where}: {scenario.file} has no survey '{survey}'. {suggest(survey, scenario.surveys)}")
+    if settings.assessment:
+        from spatial_redfish.management import assessed
+
+        try:
+            assessed.check(settings, settings.assessment)
+        except InputError as error:
+            raise InputError(f"{where}: {error}") from None
     for name in CONSTANTS:
         if isinstance(value := getattr(settings, name), dict) and set(value) != set(scenario.species):
             raise InputError(f"{where}: {name}: give a value for each of {', '.join(scenario.species)}, no other.")

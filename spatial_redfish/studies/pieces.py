@@ -9,6 +9,7 @@ import numpy as np
 from spatial_redfish.errors import ProcedureError
 from spatial_redfish.management.decision import Rule
 from spatial_redfish.scenario.schema import Scenario
+from spatial_redfish.simulation.manager import needs_lengths
 from spatial_redfish.simulation.model import Model
 from spatial_redfish.simulation.record import Detail
 from spatial_redfish.simulation.world import World
@@ -17,6 +18,8 @@ from spatial_redfish.studies import scoring
 Arrays = dict[str, np.ndarray]
 KEPT = ("ssb", "annual_catch", "harvest_rate", "catch_limit", "shortfall", "constraint")
 """The series that a study keeps for every replicate."""
+COUNTED = ("fits", "failed_fits")
+"""And these as totals over the projection."""
 SAMPLED = ("total_biomass", "index", "large_index", "annual_catch_rate")
 SAMPLE_SIZE = 16
 """These are kept for the first few only."""
@@ -37,6 +40,16 @@ class Piece:
         return f"model{self.model}-from{self.replicates[0]}"
 
 
+@dataclass(frozen=True)
+class _Idle:
+    """Stands in for the procedures during the history that they share."""
+
+    needs_lengths: bool
+
+    def __call__(self, _: object) -> float:
+        return 0.0
+
+
 def run_piece(piece: Piece) -> Arrays:
     """Run the history once, and each procedure from its end. Arrays have replicates last.
 
@@ -45,7 +58,7 @@ def run_piece(piece: Piece) -> Arrays:
     """
     world = World(piece.scenario, piece.seed, piece.replicates)
     detail: Detail = "maps" if piece.replicates[0] == 0 else "annual"
-    history = Model(world, lambda _: 0.0, detail=detail)
+    history = Model(world, _Idle(any(map(needs_lengths, piece.rules))), detail=detail)
     history.run_until(world.time.first_projection_year)
     arrays = _series(history, "history", slice(history.now))
     for n, rule in enumerate(piece.rules):
@@ -57,6 +70,7 @@ def run_piece(piece: Piece) -> Arrays:
         else:
             points = scoring.references(model)
             arrays |= _series(model, str(n), slice(history.now, None))
+            arrays |= {f"{n}/{name}": model.record[name].sum(axis=0, dtype=np.float32) for name in COUNTED}
             arrays[f"{n}/score"] = scoring.scores(model, points)
             if "points/lrp" not in arrays:
                 arrays |= {f"points/{name}": values.astype(np.float32) for name, values in points.items()}
