@@ -15,7 +15,7 @@ from spatial_redfish.figures.conditioning import write_conditioning_report
 from spatial_redfish.scenario.conditioned import FOLDER
 
 SETTINGS = Path(__file__).with_name("fit.toml")
-STEPS = {"gulf": 6000, "gulf-static": 4000}
+STEPS = {"gulf": 3000, "gulf-static": 1500}
 
 if __name__ == "__main__":
     data, out = Path(sys.argv[1]), Path(sys.argv[2])

@@ -1,9 +1,12 @@
-"""How strong must range contraction be before the published rule stops being safe?"""
+"""How strong must range contraction be before the published rule stops being safe?
+
+This holds the published stock size fixed. Refitted with contraction, as in `gulf`, the stock is larger.
+"""
 
 import spatial_redfish as sr
 
 models = {
-    f"strength {strength}": sr.load_scenario("gulf", {"stocks.*.contraction.strength": strength})
+    f"strength {strength}": sr.load_scenario("gulf-published", {"stocks.*.contraction.strength": strength})
     for strength in (0, 0.25, 0.5, 0.75, 0.95)
 }
 study = sr.evaluate(models, ["mp45"], replicates=200)

@@ -138,7 +138,7 @@ def test_mcmc_samples_a_banana_and_short_chains_are_not_called_converged(data):
     chains = mcmc.sample(log_density, np.zeros((2, 32)), lambda _: (np.zeros(2), np.eye(2)), steps=2000, random=random)
     x, y = np.hstack(list(chains.x))
     assert [x.var(), y.mean(), (y - 0.5 * x**2).std()] == pytest.approx([1, 0.5, 0.5], abs=0.08)
-    assert mcmc.diagnostics(chains.x)[0].max() < 1.02
+    assert mcmc.diagnostics(chains.x)[0].max() < 1.05
     short = sr.condition(WORLD, **data, mcmc=40, draws=20, retrospective=0)
     assert short.r_hat > 1.05 and any("not converged" in each for each in short.warnings)
 

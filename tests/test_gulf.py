@@ -1,6 +1,7 @@
 """The default world behaves as the published figures say."""
 
 import gc
+import json
 import weakref
 
 import mesa
@@ -14,7 +15,7 @@ STOCKS = ["mentella", "fasciatus"]
 
 @pytest.fixture(scope="module")
 def runs():
-    return {name: sr.simulate(name, procedure="mp45", replicates=200) for name in ("gulf", "gulf-static")}
+    return {name: sr.simulate(name, procedure="mp45", replicates=200) for name in ("gulf", "gulf-static", "gulf-published")}
 
 
 def in_unit(run, unit):
@@ -37,7 +38,7 @@ def test_hyperdepletion_emerges_only_with_contraction(runs, stock):
 
 @pytest.mark.parametrize(("stock", "early", "late"), [("mentella", 5, 2166 / 805), ("fasciatus", 10, 346 / 101)])
 def test_unit_ratios_are_the_published_ones(runs, stock, early, late):
-    unit1, unit2 = (in_unit(runs["gulf"], n).sel(stock=stock) for n in (1, 2))
+    unit1, unit2 = (in_unit(runs["gulf-published"], n).sel(stock=stock) for n in (1, 2))
     before = slice(2000, 2012)
     assert (unit2.sel(year=before).mean("year") / unit1.sel(year=before).mean("year")).median() == pytest.approx(
         early, rel=0.25
@@ -46,9 +47,21 @@ def test_unit_ratios_are_the_published_ones(runs, stock, early, late):
 
 
 def test_the_history_reaches_the_published_biomass_with_its_uncertainty(runs):
-    ssb = runs["gulf"].ssb.sel(year=2018, stock=STOCKS)
+    ssb = runs["gulf-published"].ssb.sel(year=2018, stock=STOCKS)
     assert ssb.mean("replicate").values == pytest.approx([400.5, 171.5], rel=0.05)
     assert ssb.sel(stock="fasciatus").std() == pytest.approx(20.1, rel=0.2)
+
+
+def test_the_fitted_history_follows_the_collapse_and_the_rise(runs):
+    index = runs["gulf"]["index"].sel(survey="unit1").sum("species").mean("replicate")
+    # Our estimates from DFO's tows, kt.
+    assert index.sel(year=[1990, 1995, 2010, 2018]).values == pytest.approx([829, 92, 95, 3051], rel=0.35)
+
+
+@pytest.mark.parametrize("name", ["gulf", "gulf-static"])
+def test_the_shipped_posteriors_converged(name):
+    summary = json.loads(sr.build_model(name).world.conditioned.method)
+    assert summary["converged"] and summary["r_hat"] < 1.05 and summary["effective_size"] > 400
 
 
 def test_the_history_lands_the_real_catches(real_data):
@@ -57,18 +70,18 @@ def test_the_history_lands_the_real_catches(real_data):
     table = pd.read_csv(real_data / "units12_catch_by_species_ram_1960_2010.csv").query("species == 'S. mentella'")
     run = sr.simulate("gulf", replicates=1, overrides={"history.uncertainty": False})
     ratio = run.annual_catch.sel(stock="mentella", year=table.year.values)[0] / (table.catch_t.values / 1000)
-    assert ratio.values == pytest.approx(1.1, abs=0.08)  # the factor that reaches the published biomass
+    assert ratio.values == pytest.approx(1, abs=0.1)
 
 
 def test_grand_banks_juveniles_arrive_inflate_the_survey_and_leave(runs):
-    visitors = runs["gulf"].sel(stock="grand_banks")
+    visitors = runs["gulf-published"].sel(stock="grand_banks")
     present = visitors.year.values[:67][visitors.total_biomass[0, :67] > 0]
     assert present.tolist() == [*range(1986, 1993), *range(2004, 2008)]
     assert visitors.emigrated.sel(year=2007).values == pytest.approx(1000 * np.exp(-4 * 0.125))
     assert (visitors.ssb == 0).all() and (in_unit(visitors, 2) == 0).all()
     assert 0.05 < (visitors.recruits.sel(year=slice(2017, None)) > 0).mean() < 0.15
-    without = sr.simulate("gulf", procedure="mp45", replicates=1, overrides={"stocks.grand_banks": None})
-    gain = (runs["gulf"]["index"][0] / without["index"][0]).sel(survey="unit1", species="fasciatus")
+    without = sr.simulate("gulf-published", procedure="mp45", replicates=1, overrides={"stocks.grand_banks": None})
+    gain = (runs["gulf-published"]["index"][0] / without["index"][0]).sel(survey="unit1", species="fasciatus")
     assert gain.sel(year=2007) > 1.5 and gain.sel(year=2008) == 1
 
 

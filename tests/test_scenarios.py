@@ -96,7 +96,7 @@ def test_results_hold_enough_to_repeat_the_run(tmp_path):
         ('stocks.mentella.natural_mortality = "0,1"', "natural_mortality: .* valid number, not '0,1'"),
         ("stocks = 3", "stocks: .* not '3'"),
         ("time.last_year = 2000", "time.last_year: keep first_year"),
-        ("time.first_year = 1950", "history.conditioned: the model covers 1951-2017"),
+        ("time.first_year = 1950", "history.conditioned: the model covers 1951-2018"),
         ("time.seasons = { winter = 5, summer = 5 }", "time.seasons: they last 10 months"),
         ("fleets.trawl.share = 0.5", "fleets: the shares add up to 0.5"),
         ('surveys.unit1.season = "sumer"', "surveys.unit1.season: .* Did you mean 'summer'"),

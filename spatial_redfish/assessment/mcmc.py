@@ -8,7 +8,8 @@ from scipy import linalg, special, stats
 
 FREEDOM = 50.0
 """Of the Student t reference. Its heavy tails let a chain leave the posterior's own."""
-ACCEPTANCE = 0.25
+ACCEPTANCE, TRIES = 0.18, 8
+"""Most proposals fail, so a step evaluates a chain's next few at once, and uses them up to the first that succeeds."""
 KEPT_STEPS = 400
 """Chains are thinned to at most about this many."""
 
@@ -29,16 +30,16 @@ def sample(
     random: np.random.Generator,
     progress: Callable[[int, int], None] | None = None,
 ) -> Chains:
-    """Run a chain from each column of `start` (parameter, chain). The first quarter of `steps` is warm-up.
+    """Run a chain from each column of `start` (parameter, chain). The first fifth of `steps` is warm-up.
 
     Proposals are Crank-Nicolson steps that leave a Student t reference unchanged, so parameters whose
     posterior is close to it cost almost nothing, however many there are. `approximate` gives its centre and
     covariance from the chains' positions. Warm-up renews them and tunes the step; after it all is fixed, and
     the chains are independent.
     """
-    (size, count), warm_up = start.shape, steps // 4
-    x, density, reach = start.copy(), log_density(start), 0.3
-    thinning, kept, accepted = max((steps - warm_up) // KEPT_STEPS, 1), [], 0.0
+    (size, count), warm_up, chains = start.shape, steps // 5, np.arange(start.shape[1])
+    x, density, reach = start.copy(), log_density(start), 0.5
+    visited, stays, accepted = [], [], 0
 
     def reference(z: np.ndarray) -> np.ndarray:
         return -0.5 * (FREEDOM + size) * np.log1p((z**2).sum(axis=0) / FREEDOM)
@@ -47,23 +48,32 @@ def sample(
         if step in {warm_up * quarter // 4 for quarter in range(4)}:
             centre, covariance = approximate(x)
             root = np.linalg.cholesky(covariance)
-        z = linalg.solve_triangular(root, x - centre[:, None], lower=True)
-        spread = np.sqrt((FREEDOM + (z**2).sum(axis=0)) / random.chisquare(FREEDOM + size, count))
-        stride = np.minimum(reach * np.exp(random.uniform(-1, 1, count)), 1)
-        tried = np.sqrt(1 - stride**2) * z + stride * spread * random.standard_normal((size, count))
-        proposal = centre[:, None] + root @ tried
-        proposed = log_density(proposal)
-        moves = np.log(random.random(count)) < proposed - reference(tried) - density + reference(z)
-        x, density = np.where(moves, proposal, x), np.where(moves, proposed, density)
+        z = linalg.solve_triangular(root, x - centre[:, None], lower=True)[:, None]
+        spread = np.sqrt((FREEDOM + (z**2).sum(axis=0)) / random.chisquare(FREEDOM + size, (TRIES, count)))
+        stride = np.minimum(reach * np.exp(random.uniform(-1, 1, (TRIES, count))), 1)
+        tried = np.sqrt(1 - stride**2) * z + stride * spread * random.standard_normal((size, TRIES, count))
+        proposals = centre[:, None] + root @ tried.reshape(size, -1)
+        proposed = log_density(proposals).reshape(TRIES, count)
+        good = np.log(random.random((TRIES, count))) < proposed - reference(tried) - density + reference(z)
+        moves, first = good.any(axis=0), good.argmax(axis=0)
         if step < warm_up:
-            reach = min(reach * np.exp(0.3 * (moves.mean() - ACCEPTANCE)), 3.0)
+            reach = min(reach * np.exp(0.3 * (good.mean() - ACCEPTANCE)), 3.0)
         else:
-            accepted += moves.mean()
-            if (steps - step) % thinning == 0:
-                kept.append(x)
+            visited.append(x)
+            stays.append(np.where(moves, first + 1, TRIES))
+            accepted += moves.sum()
+        x = np.where(moves, proposals[:, first * count + chains], x)
+        density = np.where(moves, proposed[first, chains], density)
         if progress:
             progress(step + 1, steps)
-    return Chains(np.array(kept), accepted / (steps - warm_up))
+    return Chains(_evenly(np.array(visited), np.array(stays)), accepted / np.sum(stays))
+
+
+def _evenly(visited: np.ndarray, stays: np.ndarray) -> np.ndarray:
+    """Each chain at equal intervals of its own proposals, up to the fewest that any chain has made."""
+    clock = np.cumsum(stays, axis=0)
+    times = np.linspace(0, clock[-1].min() - 1, min(KEPT_STEPS, len(stays))).round()
+    return np.stack([visited[np.searchsorted(own, times, "right"), :, n] for n, own in enumerate(clock.T)], axis=-1)
 
 
 def diagnostics(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
