@@ -26,7 +26,7 @@ VERSIONS = {
     "4": "each year class, lengths weighted heavily",
 }
 HEAVY = 100
-STRONG = 2.0
+STRONG = 1.5
 """A year class is strong above this multiple of the mean."""
 METHOD = "jackknife"
 
@@ -92,9 +92,9 @@ class _Sequence:
         if len(self.options.strong_years):
             return tuple(map(int, self.options.strong_years))
         model, best, _ = self.yearly
-        strong = years[model.seen & (_strengths(model, model.state(best.point[:, None]))[0] > STRONG)]
+        strong = years[model.followed & (_strengths(model, model.state(best.point[:, None]))[0] > STRONG)]
         if strong.empty:
-            raise _NoStrongClassError("no year class is twice the mean. Name some with --strong-year (strong_years=).")
+            raise _NoStrongClassError("no year class stands out. Name some with --strong-year (strong_years=).")
         return tuple(strong)
 
     def fit(self, version: str) -> LengthBasedFit:
@@ -109,9 +109,9 @@ class _Sequence:
 
 
 def _strengths(model: Objective, state: State) -> np.ndarray:
-    """(trial, year): year classes over the mean of those seen in the lengths."""
+    """(trial, year): year classes over the mean of those that the lengths follow."""
     recruits = state.numbers[:, :, 0]
-    return recruits / recruits[:, model.seen].mean(axis=1, keepdims=True)
+    return recruits / recruits[:, model.followed].mean(axis=1, keepdims=True)
 
 
 class _Report:
@@ -143,7 +143,7 @@ class _Report:
 
     def quantities(self, state: State) -> dict[str, np.ndarray]:
         model, recruits = self.model, state.numbers[:, :, 0]
-        found = {"R0": state.initial[:, 0], "R_mean": recruits[:, model.seen].mean(axis=1)}
+        found = {"R0": state.initial[:, 0], "R_mean": recruits[:, model.followed].mean(axis=1)}
         if "R_poor" in model.levels:
             poor, strong = recruits[:, model.design.argmax(axis=1)].T
             found |= {"R_poor": poor, "multiplier": strong / poor}
@@ -208,7 +208,7 @@ class _Report:
         hit = (point - model.lower < 5e-3) | (model.upper - point < 5e-3)
         first = 1 + len(model.free)
         levels = point[first:]
-        hit[first:] = (levels < 1e-3 * levels.sum() / max(len(levels), 1)) | (levels > 0.99 * MOST_RATIO)
+        hit[first:] = (levels < 1e-3 * levels.max(initial=0).clip(max=1)) | (levels > 0.99 * MOST_RATIO)
         capped = ["fishing_mortality"] if self.state.fishing.max() > 0.999 * stock.MOST_F else []
         return [name for name, on_bound in zip(model.names, hit, strict=True) if on_bound] + capped
 
@@ -248,7 +248,8 @@ class _Report:
 
     def result(self, version: str, strong: tuple[int, ...]) -> LengthBasedFit:
         model, estimates, bounds_hit = self.model, self.estimates(), self.bounds_hit()
-        fitted, lengths = self.observations()
+        (fitted, lengths), path = self.observations(), self.trajectory()
+        classes = path[model.followed & (path["strength"] > STRONG)].filter(regex="year|strength")
         notes = [
             "Biomass is fishable biomass, and recruits are of age 0.",
             "AIC is a rough guide: it counts all the lengths as worth as many observations as the indices have.",
@@ -268,8 +269,9 @@ class _Report:
             data={"3": f"indices × {HEAVY}", "4": f"lengths × {HEAVY}"}.get(version, "balanced"),
             unit=model.data.unit,
             fitted=fitted,
-            trajectory=self.trajectory(),
+            trajectory=path,
             settings=self.settings(strong),
             notes=model.data.notes + notes,
+            tables={"strong_year_classes": classes} if len(classes) else {},
             lengths=lengths,
         )

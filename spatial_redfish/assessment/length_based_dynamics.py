@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, ndtr
 
-AGES = np.arange(51)
-"""The last is a plus group."""
+AGES = np.arange(101)
+"""The last is a plus group. At the paper's M, an earlier one would put a spike in the lengths."""
 MOST_F = 3.0
 """A catch that needs more is not all taken, and the landings term counts what is left."""
 KT_PER_MILLION_GRAMS = 1e-3

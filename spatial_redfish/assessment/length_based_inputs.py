@@ -41,7 +41,7 @@ class Options:
     max_length: float = 25.0
     """Only survey lengths below it are fitted, cm."""
     strong_years: Sequence[int] = ()
-    """Model 1's strong year classes. By default those that model 2 puts above twice the mean."""
+    """Model 1's strong year classes. By default those that model 2 puts above 1.5 times the mean."""
     index_series: Sequence[str] = ()
     """By default all."""
     survey_lengths: Sequence[str] = ()

@@ -18,6 +18,7 @@ LEAST_LENGTH_ERROR = 1e-3
 LEAST_SHARE = 1e-3
 """Added to the weighted objective's variance, which would vanish where the model has no fish."""
 MOST_RATIO = 2000.0
+FOLLOWED_YEARS = 3
 DISTINCT_BELOW = 0.7
 """The share of the asymptotic length above which year classes are taken to have merged."""
 
@@ -57,7 +58,9 @@ class Objective:
         self.indices = [data.indices[name].dropna() for name in data.indices]
         self.fixed = {name: np.array([[value]]) for name, value in options.values.items()}
         self.free = list(dict.fromkeys(options.estimate))
-        self.seen = self._seen()
+        sightings = self._sightings()
+        self.seen, self.followed = sightings > 0, sightings >= min(sightings.max(), FOLLOWED_YEARS)
+        """Means are of the year classes that are followed, since one that is only glimpsed may take any size."""
         self.levels, self.design = self._design(model, strong)
         self.names = ["R0", *self.free, *self.levels]
         held = (stock.per_recruit(self.fixed) * stock.fishable_weight(self.fixed)).sum()
@@ -67,20 +70,20 @@ class Objective:
         limits += [(stock.CONSTANTS[name].least, stock.CONSTANTS[name].most) for name in self.free]
         self.lower, self.upper = np.vstack([np.log(limits), *[(0, MOST_RATIO)] * len(self.levels)]).T
 
-    def _seen(self) -> np.ndarray:
-        """(year): whether its year class is ever among the fitted lengths, from age 1 and while it is distinct."""
+    def _sightings(self) -> np.ndarray:
+        """(year): the years in which its year class is among the fitted lengths, from age 1 and while distinct."""
         length = stock.length_at_age(self.fixed, self.fixed["survey_time"])[0]
         distinct = (stock.AGES >= 1) & (length < DISTINCT_BELOW * self.options.values["asymptotic_length"])
-        seen = np.zeros(len(self.years), bool)
+        seen = np.zeros((len(self.years), len(stock.AGES)), bool)
         for each in self.compositions:
-            ages = stock.AGES[distinct & (length >= each.edges[0]) & (length < each.edges[-1])]
-            seen |= np.isin(self.years, each.shares.index.to_numpy()[:, None] - ages)
-        if seen.sum() < 3:
+            fitted = distinct & (length >= each.edges[0]) & (length < each.edges[-1])
+            seen |= fitted & np.isin(self.years[:, None] + stock.AGES, each.shares.index)
+        if seen.any(axis=1).sum() < 3:
             raise InputError(
                 "under 3 year classes born in the catch's years are among the fitted lengths. Check the lengths' unit "
                 "and the growth curve, or start the catches earlier."
             )
-        return seen
+        return seen.sum(axis=1)
 
     def _design(self, model: int, strong: Sequence[int]) -> tuple[list[str], np.ndarray]:
         """The levels' names, and each one's part in each year class, (level, year). A year with none has R0."""
@@ -91,7 +94,8 @@ class Objective:
             good = np.isin(self.years, strong)
             return ["R_poor", "R_strong"], 1.0 * np.array([modern & ~good, good])
         own = self.years[self.seen, None] == self.years
-        return [f"R_{year}" for year in self.years[self.seen]], own + (modern & ~self.seen) / self.seen.sum()
+        mean = np.outer(self.followed[self.seen] / self.followed.sum(), modern & ~self.seen)
+        return [f"R_{year}" for year in self.years[self.seen]], own + mean
 
     def start(self, multiple: float) -> np.ndarray:
         constants = [self.options.values[name] for name in self.free]

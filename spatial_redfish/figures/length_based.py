@@ -56,6 +56,7 @@ def _distributions(name: str, rows: pd.DataFrame, ax: Axes) -> None:
     line.set_label("Fitted")
     ax.set_ylim(rows["year"].max() + 0.7, rows["year"].min() - 3)
     ax.set_yticks(rows["year"].unique()[:: 1 + rows["year"].nunique() // 25])
+    ax.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
     legend(ax, [area, line], loc="upper left", ncols=2)
     label(ax, f"{name}: shares at length", "Length (cm)", "")
 
