@@ -108,6 +108,12 @@ def test_a_perfect_survey_s_lengths_add_up_to_the_true_numbers():
     np.testing.assert_allclose(counted[0], run["numbers"].sel(year=2017)[0], rtol=1e-4)
 
 
+def test_the_length_based_model_runs_on_the_surveys_lengths():
+    run = sr.simulate("om1", procedure=procedure(model="length-based", interval=5), replicates=1, overrides=SHORT)
+    assert (run["fits"].sum(), run["failed_fits"].sum()) == (1, 0)
+    assert 0.1 < 10 * run["catch_limit"][0, -1] / run["total_biomass"].sel(year=2017).sum() < 10
+
+
 def test_advise_refuses_with_a_cure():
     with pytest.raises(InputError, match=r"fit schaefer.*safe_catch"):
         sr.advise(pd.DataFrame({"year": [2000], "mentella": [1.0]}), procedure="schaefer-3ln")

@@ -124,7 +124,7 @@ class _Solution:
             )
         resampled = self._bootstrap(names, tables, warnings)
         stocks = self._normal_draws(covariance, unseen[-1]) if resampled is None else resampled
-        if converged and not any(estimates[name].open for name in options.free):
+        if converged and not estimates["K"].open and "K" not in bounds_hit:
             tables = {"status": _status(stocks, data, "normal" if resampled is None else "bootstrap")} | tables
             limit = status.safe_catch(stocks[:, None], model.catch[None, -1:], Risk())
             estimates["safe_catch"] = Estimate(float(limit[0]), unit=data.unit)

@@ -1,5 +1,6 @@
 """Procedures whose estimator is a stock assessment model, fitted to all species together."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -47,6 +48,8 @@ class Assessor:
     failed: np.ndarray | None = None
     start: np.ndarray | None = None
     """Each replicate's last Schaefer estimates, from which its next fit sets out."""
+    has_fitted: bool = False
+    """Whether a single fit has accepted the options."""
 
     def advise(self, seen: Observations) -> np.ndarray:
         """The rule's limit, kt, by replicate. It stands until the next assessment."""
@@ -110,11 +113,12 @@ class Assessor:
         try:
             fit = models.fit(model, **tables, **quick | options)
         except InputError as error:
-            if any(word in str(error) for word in (*options, "install")):
+            if not self.has_fitted and {*options, "install"} & {*re.findall(r"\w+", str(error))}:
                 raise  # the fault is in the settings, so every fit would meet it
             return np.nan
         except (np.linalg.LinAlgError, ArithmeticError):
             return np.nan
+        self.has_fitted = True
         return float(fit.trajectory["biomass"].iloc[-1]) if fit.converged and not SCALES & {*fit.bounds_hit} else np.nan
 
 
