@@ -9,15 +9,27 @@ from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import jax
 import jax.experimental
 import numpy as np
 from scipy import linalg, optimize
 
-Term = tuple[Callable[[Any, Any, Any], Any], int]
-"""A negative log density of (effects, parameters, data), and the most blocks apart that two effects in it interact."""
+
+class Term(NamedTuple):
+    """A part of the joint density. Its functions take (effects, parameters, data)."""
+
+    negative_log: Callable[[Any, Any, Any], Any]
+    reach: int
+    """The most blocks apart that two effects in it interact."""
+    residuals: Callable[[Any, Any, Any], Any] | None = None
+    """If the effects enter it as half their sum of squares, the determinant takes its expected curvature.
+
+    Where a model fits badly the observed curvature can vanish, which gives the likelihood false, infinite peaks.
+    """
+
+
 Terms = tuple[Term, ...]
 FLAT = 0.05
 """An optimum's largest slope, per scale of the parameter."""
@@ -75,15 +87,17 @@ def _colouring(blocks: int, width: int, reach: int) -> tuple[np.ndarray, np.ndar
 
 
 def _joint(terms: Terms, effects: Any, parameters: Any, data: Any) -> Any:
-    return sum(term(effects, parameters, data) for term, _ in terms)
+    return sum(term.negative_log(effects, parameters, data) for term in terms)
 
 
-def _products(terms: Terms, effects: Any, parameters: Any, data: Any, directions: Sequence[Any]) -> list[Any]:
-    found = []
-    for (term, _), each in zip(terms, directions, strict=True):
-        _, product = jax.linearize(jax.grad(lambda at, term=term: term(at, parameters, data)), effects)
-        found.append(jax.vmap(product)(each).reshape(len(each), -1))
-    return found
+def _products(term: Term, effects: Any, parameters: Any, data: Any, directions: Any, *, expected: bool) -> Any:
+    if expected and (residuals := term.residuals):
+        _, forward = jax.linearize(lambda at: residuals(at, parameters, data), effects)
+        found = jax.vmap(jax.linear_transpose(forward, effects))(jax.vmap(forward)(directions))[0]
+    else:
+        _, product = jax.linearize(jax.grad(lambda at: term.negative_log(at, parameters, data)), effects)
+        found = jax.vmap(product)(directions)
+    return found.reshape(len(directions), -1)
 
 
 _value = compiled(_joint)
@@ -91,9 +105,12 @@ _value = compiled(_joint)
 
 @compiled
 def _curvature(terms: Terms, effects: Any, parameters: Any, data: Any, directions: Sequence[Any]) -> Any:
-    return jax.grad(_joint, 1)(terms, effects, parameters, data), _products(
-        terms, effects, parameters, data, directions
-    )
+    """The slope in the effects, and each term's products with its observed and its expected curvature."""
+    observed, expected = [], []
+    for term, each in zip(terms, directions, strict=True):
+        observed.append(_products(term, effects, parameters, data, each, expected=False))
+        expected.append(_products(term, effects, parameters, data, each, expected=True) if term.residuals else observed[-1])
+    return jax.grad(_joint, 1)(terms, effects, parameters, data), observed, expected
 
 
 @compiled
@@ -101,7 +118,7 @@ def _slopes(terms: Terms, effects: Any, parameters: Any, data: Any, directions: 
     """With the inverse Hessian held still, half its trace with the Hessian has the log determinant's slopes."""
 
     def total(at: Any, given: Any) -> Any:
-        products = _products(terms, at, given, data, directions)
+        products = (_products(term, at, given, data, each, expected=True) for term, each in zip(terms, directions, strict=True))
         return _joint(terms, at, given, data) + sum((a * b).sum() for a, b in zip(products, inverse, strict=True)) / 2
 
     cross = jax.jacfwd(jax.grad(_joint, 1), 2)(terms, effects, parameters, data)
@@ -113,9 +130,9 @@ class Laplace:
 
     def __init__(self, terms: Terms, data: Any, effects: np.ndarray) -> None:
         self.terms, self.data, self.first_guess = terms, jax.device_put(data), effects
-        self.patterns = [_colouring(*effects.shape, reach) for _, reach in terms]
+        self.patterns = [_colouring(*effects.shape, term.reach) for term in terms]
         self.directions = jax.device_put([pattern[0] for pattern in self.patterns])
-        self.band = min((max(reach for _, reach in terms) + 1) * effects.shape[1], effects.size)
+        self.band = min((max(term.reach for term in terms) + 1) * effects.shape[1], effects.size)
 
     def at(self, parameters: np.ndarray, near: Marginal | None = None) -> Marginal:
         """`near` is a known point, from which the mode is extrapolated."""
@@ -123,7 +140,7 @@ class Laplace:
         if near:
             shift = (near.response @ (parameters - near.parameters)).reshape(near.effects.shape)
             guesses = [near.effects, near.effects + shift]
-        effects, factor = self._mode(min(guesses, key=lambda each: self._cost(each, parameters)), parameters)
+        effects, observed, factor = self._mode(min(guesses, key=lambda each: self._cost(each, parameters)), parameters)
         covariance = linalg.cho_solve_banded((factor, True), np.eye(effects.size), check_finite=False)
         inverse = []
         for directions, rows, columns, colours in self.patterns:
@@ -132,7 +149,7 @@ class Laplace:
         by_effect, direct, cross = map(
             np.asarray, _slopes(self.terms, effects, parameters, self.data, self.directions, inverse)
         )
-        response = -covariance @ cross
+        response = -linalg.cho_solve_banded((observed, True), cross, check_finite=False)
         value = self._cost(effects, parameters) + np.log(factor[0]).sum() - effects.size * math.log(2 * math.pi) / 2
         return Marginal(parameters, float(value), direct + by_effect.ravel() @ response, effects, covariance, response)
 
@@ -140,19 +157,18 @@ class Laplace:
         value = float(_value(self.terms, effects, parameters, self.data))
         return value if math.isfinite(value) else math.inf
 
-    def _mode(self, effects: np.ndarray, parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """By damped Newton steps. Also the Hessian's banded Cholesky factor there."""
+    def _mode(self, effects: np.ndarray, parameters: np.ndarray) -> tuple[np.ndarray, ...]:
+        """By damped Newton steps. Also the banded Cholesky factors of the observed and expected curvature there."""
         cost = self._cost(effects, parameters)
         for _ in range(100):
-            slope, products = jax.device_get(_curvature(self.terms, effects, parameters, self.data, self.directions))
-            hessian = np.zeros((self.band, effects.size))
-            for (_, rows, columns, colours), product in zip(self.patterns, products, strict=True):
-                low = rows >= columns
-                hessian[(rows - columns)[low], columns[low]] += product[colours[low], rows[low]]
-            factor, damped = _factorise(hessian)
+            slope, observed, expected = jax.device_get(_curvature(self.terms, effects, parameters, self.data, self.directions))
+            factor, damped = _factorise(self._banded(observed))
             step = linalg.cho_solve_banded((factor, True), slope.ravel()).reshape(effects.shape)
             if (gain := (step * slope).sum()) < 1e-11 and not damped:
-                return effects, factor
+                determinant, damped = _factorise(self._banded(expected))
+                if damped:
+                    break
+                return effects, factor, determinant
             for share in 0.5 ** np.arange(20) / max(np.abs(step).max() / 3, 1):
                 if (trial := self._cost(effects - share * step, parameters)) < cost or gain < 1e-6:
                     break
@@ -160,6 +176,13 @@ class Laplace:
                 break
             effects, cost = effects - share * step, trial
         raise NoModeError
+
+    def _banded(self, products: Sequence[np.ndarray]) -> np.ndarray:
+        hessian = np.zeros((self.band, self.first_guess.size))
+        for (_, rows, columns, colours), product in zip(self.patterns, products, strict=True):
+            low = rows >= columns
+            hessian[(rows - columns)[low], columns[low]] += product[colours[low], rows[low]]
+        return hessian
 
     def minimise(
         self, start: Marginal, free: np.ndarray, lower: np.ndarray, upper: np.ndarray, scale: np.ndarray

@@ -27,6 +27,14 @@ if TYPE_CHECKING:
 
 PUBLISHED, GIVEN = "published: Perreault and Hatefi 2025", "assumed: given by the user"
 LARGE_PROCESS_SD = 0.2
+RARELY_IDENTIFIED = {
+    "fishery_age50": f"{PUBLISHED}, Table 1",
+    "fishery_age_to_95": f"{PUBLISHED}, Table 1",
+    "process_age_correlation": PUBLISHED,
+    "process_year_correlation": PUBLISHED,
+    "catch_sd": "assumed",
+}
+"""Held at their starts, from these sources, unless the user asks to estimate them."""
 
 
 @dataclass(frozen=True)
@@ -135,9 +143,11 @@ def _held(data: Data, options: Options) -> dict[str, tuple[float, str]]:
         held |= {f"f_{year}": (1.0, "") for year in data.years[data.catch == 0]}
     if not landings:
         held[f"q_{data.surveys[0]}"] = (1.0, PUBLISHED)
-    if not options.estimate_selectivity:
-        held |= {name: (SHARED[name].start, f"{PUBLISHED}, Table 1") for name in SHARED if name.startswith("fishery")}
-    return held
+    optional = [name for name in RARELY_IDENTIFIED if name not in held]
+    for name in options.estimate:
+        if name not in optional:
+            raise InputError(f"'{name}' is not held by default in this formulation. {suggest(name, optional)}")
+    return held | {name: (SHARED[name].start, RARELY_IDENTIFIED[name]) for name in optional if name not in options.estimate}
 
 
 def _fit(model: "Laplace", plan: Plan, data: Data, options: Options, *, with_cvs: bool) -> SurbaFit:

@@ -41,7 +41,7 @@ class Options:
     process: str = "age-year"
     fishing: str = "random"
     moratorium: tuple[int, int] | None = None
-    estimate_selectivity: bool = False
+    estimate: Sequence[str] = ()
     fixed: Mapping[str, float] | None = None
     ages: int = 30
     natural_mortality: float = 0.125

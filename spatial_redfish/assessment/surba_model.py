@@ -11,7 +11,7 @@ import jax
 import jax.numpy as jnp
 from jax.scipy.special import ndtr
 
-from spatial_redfish.assessment.laplace import Terms, compiled
+from spatial_redfish.assessment.laplace import Term, Terms, compiled
 from spatial_redfish.assessment.surba_data import Arrays
 from spatial_redfish.assessment.surba_parameters import INITIAL_VARIANCE, LENGTH_AT_BIRTH, unpack
 
@@ -117,11 +117,19 @@ def _landings(state: State, p: dict[str, Any], data: Arrays) -> Any:
     return caught @ _weights(data.ages + 0.5, p, data) + 1e-30
 
 
-def observations(effects: Any, parameters: Any, data: Arrays) -> Any:
+def _residuals(effects: Any, parameters: Any, data: Arrays) -> tuple[Any, Any]:
+    """Standardised, of the surveys and the landings; and the rest of their negative log density."""
     p = _named(parameters, data)
     state = _state(effects, p, data)
-    landings = _normal((data.log_landings - jnp.log(_landings(state, p, data))) / p["catch_sd"], p["catch_sd"])
-    return (data.seen * _normal(*_surveys(state, p, data)[1:])).sum() + (data.landed * landings).sum()
+    _, surveys, sd = _surveys(state, p, data)
+    landings = (data.log_landings - jnp.log(_landings(state, p, data))) / p["catch_sd"]
+    rest = (data.seen * _normal(0, sd)).sum() + data.landed.sum() * _normal(0, p["catch_sd"])
+    return jnp.append(data.seen * surveys, data.landed * landings), rest
+
+
+def observations(effects: Any, parameters: Any, data: Arrays) -> Any:
+    residuals, rest = _residuals(effects, parameters, data)
+    return residuals @ residuals / 2 + rest
 
 
 def processes(effects: Any, parameters: Any, data: Arrays) -> Any:
@@ -147,7 +155,7 @@ def processes(effects: Any, parameters: Any, data: Arrays) -> Any:
     return total + _normal(errors / p["process_sd"], p["process_sd"]).sum()
 
 
-TERMS: Terms = ((observations, 0), (processes, 2))
+TERMS: Terms = (Term(observations, 0, lambda *given: _residuals(*given)[0]), Term(processes, 2))
 
 
 def log_biomass(effects: Any, parameters: Any, data: Arrays) -> Any:

@@ -34,9 +34,9 @@ def surba(
     ] = "age-year",
     fishing: Annotated[str, typer.Option(help="Whether each year's F is a random or a fixed effect.")] = "random",
     moratorium: Annotated[Years, typer.Option(metavar="FIRST LAST", help="Years with a mean F of their own.")] = None,
-    estimate_selectivity: Annotated[
-        bool, typer.Option("--estimate-selectivity", help="Estimate the fishery's, which is rarely identified.")
-    ] = False,
+    estimate: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Free a parameter that is held by default. Repeatable.")
+    ] = None,
     fix: Annotated[list[str] | None, typer.Option(metavar="NAME=VALUE", help="Hold a parameter. Repeatable.")] = None,
     ages: Annotated[int, typer.Option(help="The age of the plus group.")] = 30,
     natural_mortality: Annotated[float, typer.Option(help="Of the oldest fish, per year.")] = 0.125,
@@ -68,7 +68,7 @@ def surba(
         process=process,
         fishing=fishing,
         moratorium=moratorium,
-        estimate_selectivity=estimate_selectivity,
+        estimate=estimate or (),
         fixed=_by_name("--fix", fix),
         ages=ages,
         natural_mortality=natural_mortality,
