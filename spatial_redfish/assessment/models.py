@@ -8,6 +8,9 @@ from spatial_redfish.errors import InputError, suggest
 
 MODELS = {
     "delay-difference": "delay_difference",
+    "length-based": "length_based",
+    "schaefer": "schaefer",
+    "surba": "surba",
 }
 """Each module has a function `fit`, which takes keywords and returns a Fit."""
 

@@ -9,6 +9,9 @@ from spatial_redfish.cli import (
     animating,
     catalogue,
     conditioning,
+    fit_length_based,
+    fit_schaefer,
+    fit_surba,
     fitting,
     mapping,
     preparing,
@@ -38,6 +41,9 @@ app.command()(conditioning.condition)
 app.command()(conditioning.tune)
 app.command()(surveying.survey)
 app.command()(surveying.contraction)
+fitting.app.command()(fit_schaefer.schaefer)
+fitting.app.command()(fit_length_based.length_based)
+fitting.app.command()(fit_surba.surba)
 app.add_typer(fitting.app, name="fit")
 app.add_typer(preparing.app, name="prepare")
 
