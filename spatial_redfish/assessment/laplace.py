@@ -109,7 +109,9 @@ def _curvature(terms: Terms, effects: Any, parameters: Any, data: Any, direction
     observed, expected = [], []
     for term, each in zip(terms, directions, strict=True):
         observed.append(_products(term, effects, parameters, data, each, expected=False))
-        expected.append(_products(term, effects, parameters, data, each, expected=True) if term.residuals else observed[-1])
+        expected.append(
+            _products(term, effects, parameters, data, each, expected=True) if term.residuals else observed[-1]
+        )
     return jax.grad(_joint, 1)(terms, effects, parameters, data), observed, expected
 
 
@@ -118,7 +120,9 @@ def _slopes(terms: Terms, effects: Any, parameters: Any, data: Any, directions: 
     """With the inverse Hessian held still, half its trace with the Hessian has the log determinant's slopes."""
 
     def total(at: Any, given: Any) -> Any:
-        products = (_products(term, at, given, data, each, expected=True) for term, each in zip(terms, directions, strict=True))
+        products = (
+            _products(term, at, given, data, each, expected=True) for term, each in zip(terms, directions, strict=True)
+        )
         return _joint(terms, at, given, data) + sum((a * b).sum() for a, b in zip(products, inverse, strict=True)) / 2
 
     cross = jax.jacfwd(jax.grad(_joint, 1), 2)(terms, effects, parameters, data)
@@ -161,7 +165,9 @@ class Laplace:
         """By damped Newton steps. Also the banded Cholesky factors of the observed and expected curvature there."""
         cost = self._cost(effects, parameters)
         for _ in range(100):
-            slope, observed, expected = jax.device_get(_curvature(self.terms, effects, parameters, self.data, self.directions))
+            slope, observed, expected = jax.device_get(
+                _curvature(self.terms, effects, parameters, self.data, self.directions)
+            )
             factor, damped = _factorise(self._banded(observed))
             step = linalg.cho_solve_banded((factor, True), slope.ravel()).reshape(effects.shape)
             if (gain := (step * slope).sum()) < 1e-11 and not damped:

@@ -143,11 +143,14 @@ def _held(data: Data, options: Options) -> dict[str, tuple[float, str]]:
         held |= {f"f_{year}": (1.0, "") for year in data.years[data.catch == 0]}
     if not landings:
         held[f"q_{data.surveys[0]}"] = (1.0, PUBLISHED)
-    optional = [name for name in RARELY_IDENTIFIED if name not in held]
+    usual = {name: (SHARED[name].start, source) for name, source in RARELY_IDENTIFIED.items()}
+    if not landings and options.process != "none":
+        usual["f_sd"] = (0.3, "assumed: without landings, changes in F cannot be told from process error")
+    optional = [name for name in usual if name not in held]
     for name in options.estimate:
         if name not in optional:
             raise InputError(f"'{name}' is not held by default in this formulation. {suggest(name, optional)}")
-    return held | {name: (SHARED[name].start, RARELY_IDENTIFIED[name]) for name in optional if name not in options.estimate}
+    return held | {name: usual[name] for name in optional if name not in options.estimate}
 
 
 def _fit(model: "Laplace", plan: Plan, data: Data, options: Options, *, with_cvs: bool) -> SurbaFit:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
+from scipy.stats import gmean
 
 from spatial_redfish import files
 from spatial_redfish.assessment.surba import SurbaFit
@@ -18,10 +19,10 @@ def write_surba_residuals(fit: SurbaFit, path: Path) -> None:
     surveys = list(fit.at_length.groupby("series", sort=False))
     with page.panels(len(surveys) + 1, 2, height=2.7) as (figure, axes):
         for (name, rows), (left, right) in zip(surveys, axes, strict=False):
-            mean = rows.groupby("length_cm")[["observed", "fitted"]].sum() / rows["year"].nunique()
+            mean = rows.groupby("length_cm")[["observed", "fitted"]].agg(gmean)
             dots = left.plot(mean["observed"], "o", color=GREY, markersize=4, label="Observed")
             legend(left, dots + left.plot(mean["fitted"], color=COLOURS[0], label="Fitted"))
-            label(left, f"{short(str(name))}: mean over years", "Length (cm)", "Numbers, as in the file")
+            label(left, f"{short(str(name))}: geometric mean over years", "Length (cm)", "Numbers, as in the file")
             _map(right, rows.pivot(index="length_cm", columns="year", values="residual"), 3, "Standard deviations")
             label(right, f"{short(str(name))}: residuals", "", "Length (cm)")
         left, right = axes[-1]
