@@ -1,6 +1,6 @@
 """Remake the conditioned models of `gulf` and `gulf-static`.
 
-Usage: python conditioning/fit_gulf.py DATA_FOLDER OUT_FOLDER [MODEL ...]. Each takes about ten minutes.
+Usage: python conditioning/fit_gulf.py DATA_FOLDER OUT_FOLDER [MODEL ...]. Each takes up to twenty minutes.
 OUT_FOLDER/MODEL gets its tables and report, which hold the sources' data: keep them private.
 """
 
@@ -15,7 +15,7 @@ from spatial_redfish.figures.conditioning import write_conditioning_report
 from spatial_redfish.scenario.conditioned import FOLDER
 
 SETTINGS = Path(__file__).with_name("fit.toml")
-STEPS = {"gulf": 3000, "gulf-static": 1500}
+STEPS = {"gulf": 6000, "gulf-static": 1500}
 
 if __name__ == "__main__":
     data, out = Path(sys.argv[1]), Path(sys.argv[2])

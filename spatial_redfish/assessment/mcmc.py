@@ -8,7 +8,7 @@ from scipy import linalg, special, stats
 
 FREEDOM = 50.0
 """Of the Student t reference. Its heavy tails let a chain leave the posterior's own."""
-ACCEPTANCE, TRIES = 0.18, 8
+ACCEPTANCE, TRIES = 0.22, 6
 """Most proposals fail, so a step evaluates a chain's next few at once, and uses them up to the first that succeeds."""
 KEPT_STEPS = 400
 """Chains are thinned to at most about this many."""
@@ -30,14 +30,14 @@ def sample(
     random: np.random.Generator,
     progress: Callable[[int, int], None] | None = None,
 ) -> Chains:
-    """Run a chain from each column of `start` (parameter, chain). The first fifth of `steps` is warm-up.
+    """Run a chain from each column of `start` (parameter, chain). The first eighth of `steps` is warm-up.
 
     Proposals are Crank-Nicolson steps that leave a Student t reference unchanged, so parameters whose
     posterior is close to it cost almost nothing, however many there are. `approximate` gives its centre and
     covariance from the chains' positions. Warm-up renews them and tunes the step; after it all is fixed, and
     the chains are independent.
     """
-    (size, count), warm_up, chains = start.shape, steps // 5, np.arange(start.shape[1])
+    (size, count), warm_up, chains = start.shape, steps // 8, np.arange(start.shape[1])
     x, density, reach = start.copy(), log_density(start), 0.5
     visited, stays, accepted = [], [], 0
 
@@ -50,7 +50,7 @@ def sample(
             root = np.linalg.cholesky(covariance)
         z = linalg.solve_triangular(root, x - centre[:, None], lower=True)[:, None]
         spread = np.sqrt((FREEDOM + (z**2).sum(axis=0)) / random.chisquare(FREEDOM + size, (TRIES, count)))
-        stride = np.minimum(reach * np.exp(random.uniform(-1, 1, (TRIES, count))), 1)
+        stride = np.minimum(reach * np.exp(random.uniform(-2, 1, (TRIES, count))), 1)  # short ones free a stuck chain
         tried = np.sqrt(1 - stride**2) * z + stride * spread * random.standard_normal((size, TRIES, count))
         proposals = centre[:, None] + root @ tried.reshape(size, -1)
         proposed = log_density(proposals).reshape(TRIES, count)

@@ -44,7 +44,7 @@ def condition(
         scenario: as for `simulate`. Its `[conditioning]` table says what to estimate.
         catch, index, lengths: paths or DataFrames.
         draws: how many to store.
-        mcmc: steps of each of 16 chains. With 0, draws come from the normal approximation at the mode.
+        mcmc: steps of each of 24 chains. With 0, draws come from the normal approximation at the mode.
         retrospective: how many years to peel off, one at a time.
         until: leave out later observations, and predict them.
         seed: of the draws.

@@ -11,7 +11,7 @@ from spatial_redfish.studies.conditioning.mode import Mode, normal_around
 from spatial_redfish.studies.conditioning.parameters import BOUND
 from spatial_redfish.studies.conditioning.replay import Problem
 
-CHAINS, BATCH, MOST_BATCHES = 16, 500, 20
+CHAINS, BATCH, MOST_BATCHES = 24, 500, 20
 
 
 @dataclass(frozen=True)
