@@ -19,3 +19,4 @@ from .studies.tows import simulated_tows as simulated_tows
 from .studies.tuning import tune as tune
 from .tables.tows import read_tows as read_tows
 from .version import __version__ as __version__
+from .studies.export import export_csv as export_csv

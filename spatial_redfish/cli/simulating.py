@@ -1,6 +1,7 @@
 """Commands that simulate, and report on what was simulated."""
 
 import sys
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -113,6 +114,20 @@ def report(folder: options.ResultsFolder) -> None:
     path = (folder if folder.is_dir() else folder.parent) / "report.html"
     write_report(open_results(folder), path)
     print(f"Report: {path}")
+
+
+def export(
+    folder: options.ResultsFolder,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the CSV files.")],
+    variables: Annotated[str | None, typer.Option(metavar="A,B", help="By default ssb, catch, catch_limit and index.")] = None,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Write results as tidy CSV, one file for each variable."""
+    from spatial_redfish.studies.export import USUAL, export_csv
+    from spatial_redfish.studies.results import open_results
+
+    chosen = options.names(variables, "--variables") or USUAL
+    print(*export_csv(open_results(folder), out, variables=chosen, overwrite=overwrite), sep="\n")
 
 
 def _function_or_name(text: str) -> Any:

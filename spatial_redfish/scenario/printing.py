@@ -25,13 +25,13 @@ def template(name: str) -> str:
         for section, defined in (("scenarios", study.scenarios), ("rules", study.rules)):
             for key, document in defined.items():
                 lines += ["", f"[{section}.{_key(key)}]"]
-                lines += [f"{_key(k)} = {_value(v)}" for k, v in document.table.items()]
+                lines += [f"{_key(k)} = {toml_value(v)}" for k, v in document.table.items()]
     elif name.partition("+")[0] in documents.built_in("procedure"):
         lines = header + list(_table(resolve_procedure(documents.find("procedure", name)), (), {}))
     elif name in documents.built_in("scenario") or "+" in name or name.lower().endswith(".toml"):
         scenario = load_scenario(name)
         header += ["# Values that you leave alone keep the marks (published, fitted, assumed) of:"]
-        header += [f"copied_from = {_value(name)}"]
+        header += [f"copied_from = {toml_value(name)}"]
         lines = header + list(_table(scenario, (), scenario.marks))
     else:
         known = [each for kind in KINDS for each in documents.built_in(kind)]
@@ -43,7 +43,7 @@ def to_toml(settings: Settings) -> str:
     """Settings as TOML that loads to the same settings, marks included."""
     lines = [f"format = {documents.FORMAT}", *_table(settings, (), None)]
     if isinstance(settings, Scenario):
-        lines += ["", "[marks]", *(f"{_key(path)} = {_value(mark)}" for path, mark in settings.marks.items())]
+        lines += ["", "[marks]", *(f"{_key(path)} = {toml_value(mark)}" for path, mark in settings.marks.items())]
     return "\n".join(lines) + "\n"
 
 
@@ -62,19 +62,19 @@ def _table(settings: Settings, keys: paths.Keys, marks: Mapping[str, str] | None
                 mark = marks.get(".".join((*keys, name))) if keys else None
                 note = f"{field.description or ''} [{mark}]" if mark else field.description or ""
                 yield from textwrap.wrap(note, 108, initial_indent="# ", subsequent_indent="# ")
-            yield f"{name} = {_value(value)}"
+            yield f"{name} = {toml_value(value)}"
     for place, each in below:
         yield from _table(each, place, marks)
 
 
 def _key(key: str) -> str:
-    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _value(key)
+    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else toml_value(key)
 
 
-def _value(value: Any) -> str:
+def toml_value(value: Any) -> str:
     """A value on one line, as users write it; TOML libraries spread lists and tables over many."""
     if isinstance(value, dict):
-        return "{ " + ", ".join(f"{_key(key)} = {_value(each)}" for key, each in value.items()) + " }"
+        return "{ " + ", ".join(f"{_key(key)} = {toml_value(each)}" for key, each in value.items()) + " }"
     if isinstance(value, list):
-        return "[" + ", ".join(map(_value, value)) + "]"
+        return "[" + ", ".join(map(toml_value, value)) + "]"
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

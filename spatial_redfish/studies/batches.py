@@ -34,10 +34,10 @@ def require_memory(size: float, cure: str) -> None:
         raise InputError(f"this needs about {size / 1e9:,.1f} GB of memory, and there is {memory / 1e9:.1f}. {cure}")
 
 
-def require_disk(size: float, folder: Path) -> None:
+def require_disk(size: float, folder: Path, cure: str = "Ask for fewer replicates") -> None:
     existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if os.path.exists(path))  # noqa: PTH110
     if size > (free := shutil.disk_usage(existing).free):
         raise InputError(
             f"{folder}: this needs about {size / 1e9:,.1f} GB of disk, and {free / 1e9:.1f} is free. "
-            "Ask for fewer replicates, or choose another place."
+            f"{cure}, or choose another place."
         )

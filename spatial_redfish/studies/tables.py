@@ -63,12 +63,19 @@ def ranks_table(study: xr.Dataset, metrics: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True)
 
 
-def write_csv(table: pd.DataFrame, path: Path) -> None:
-    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+def as_text(table: pd.DataFrame) -> pd.DataFrame:
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front, in headings too."""
 
-    def as_text(value: object) -> object:
+    def guarded(value: object) -> object:
         return f"'{value}" if isinstance(value, str) and value.startswith(FORMULA_STARTS) else value
 
-    text = table.select_dtypes(exclude=["number", "bool", "boolean"]).columns
+    table = table.copy()
+    for name in table.select_dtypes(exclude=["number", "bool", "boolean"]).columns:
+        if risky := {value: guarded(value) for value in table[name].unique() if guarded(value) is not value}:
+            table[name] = table[name].replace(risky)
+    return table.rename(columns=guarded)
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
     with files.atomic(path) as scratch:
-        table.assign(**{name: table[name].map(as_text) for name in text}).to_csv(scratch, index=False)
+        as_text(table).to_csv(scratch, index=False)
