@@ -35,7 +35,7 @@ class Ogive(Settings):
 class Growth(Settings):
     """Von Bertalanffy growth, and weight at length."""
 
-    asymptotic_length: Positive
+    asymptotic_length: Annotated[float, Field(ge=1, le=1000)]
     """Mean length of the oldest fish, cm."""
     rate: Positive
     """Von Bertalanffy k, per year."""
@@ -45,9 +45,9 @@ class Growth(Settings):
     """Grams at a length of 1 cm."""
     weight_exponent: Annotated[float, Field(ge=0, le=5)] = 3.0
     """Power of length in weight."""
-    length_cv_young: Positive = 0.1
+    length_cv_young: Annotated[float, Field(ge=0.001, le=0.5)] = 0.1
     """Coefficient of variation of length at age 1."""
-    length_cv_old: Positive = 0.1
+    length_cv_old: Annotated[float, Field(ge=0.001, le=0.5)] = 0.1
     """The same in the plus group; it is linear in between."""
     crowding: Share = 0.0
     """A cohort born n times the crowding threshold grows towards n^-crowding of the usual length."""

@@ -21,11 +21,14 @@ def state_bytes(world: World) -> int:
     return 8 * len(world.cells) * sum(stock.ages + 1 for stock in world.scenario.stocks.values())
 
 
-def split(world: World, replicates: Sequence[int]) -> list[Sequence[int]]:
-    """Batches of nearly equal size. They do not depend on the number of workers."""
+def size(world: World, replicates: int) -> int:
+    """One that gives nearly equal batches. It does not depend on the number of workers."""
     largest = min(max(BATCH_BYTES // state_bytes(world), SMALLEST), LARGEST)
-    count = -(-len(replicates) // largest)
-    size = max(-(-len(replicates) // count), SMALLEST)
+    count = -(-replicates // largest)
+    return max(-(-replicates // count), SMALLEST)
+
+
+def split(replicates: Sequence[int], size: int) -> list[Sequence[int]]:
     return [replicates[start : start + size] for start in range(0, len(replicates), size)]
 
 

@@ -4,7 +4,9 @@ import json
 import os
 import shutil
 import zipfile
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -12,22 +14,24 @@ from spatial_redfish import files
 from spatial_redfish.errors import InputError
 from spatial_redfish.studies import results
 from spatial_redfish.studies.pieces import Arrays, Piece
+from spatial_redfish.studies.plan import Plan
 
 FORMAT = 1
 
 
 class Checkpoints:
-    """The pieces of one study, in `unfinished-study/` under its results folder."""
+    """The pieces of one study, in `unfinished-study/` under its results folder. `plan` is the one that they follow."""
 
-    def __init__(self, out: Path, fingerprint: dict[str, str], overwrite: bool) -> None:
-        self.folder = out / "unfinished-study"
+    def __init__(self, out: Path, plan: Plan, overwrite: bool) -> None:
+        self.folder, self.plan = out / "unfinished-study", plan
         manifest = self.folder / "settings.json"
-        wanted = {"checkpoint format": str(FORMAT), **fingerprint}
+        wanted = {"checkpoint format": str(FORMAT), **plan.fingerprint()}
         found = _read(manifest)
-        if found == wanted:
+        changed = ", ".join(key for key in wanted if found is None or found.get(key) != wanted[key])
+        if found and not changed:
+            self.plan = replace(plan, batch_sizes=found.get("batch sizes", ()))
             return
         if found is not None and not overwrite:
-            changed = ", ".join(key for key in wanted if found.get(key) != wanted[key])
             raise InputError(
                 f"{out}: it holds an unfinished study with other settings ({changed}). "
                 "Repeat the first command to resume it, choose another folder, or ask to --overwrite."
@@ -35,7 +39,7 @@ class Checkpoints:
         results.refuse_to_overwrite(out, overwrite)
         self.discard()
         with files.atomic(manifest) as scratch:
-            scratch.write_text(json.dumps(wanted, indent=1))
+            scratch.write_text(json.dumps({**wanted, "batch sizes": plan.sizes}, indent=1))
 
     def has(self, piece: Piece) -> bool:
         """Whether it is there and whole."""
@@ -59,7 +63,7 @@ class Checkpoints:
         return self.folder / f"{piece.name}.npz"
 
 
-def _read(manifest: Path) -> dict[str, str] | None:
+def _read(manifest: Path) -> dict[str, Any] | None:
     if not os.path.lexists(manifest):
         return None
     try:

@@ -75,10 +75,10 @@ def run_plan(
 ) -> xr.Dataset:
     """Run or resume a study in `out`. It counts as finished once `then` has had its results."""
     inputs.whole_number("workers", workers, 1)
-    layout = Layout(plan)
-    batches.require_disk(1.5 * layout.nbytes, out)
+    batches.require_disk(1.5 * Layout(plan).nbytes, out)
     with runner(workers, scheduler) as run:
-        checkpoints = Checkpoints(out, plan.fingerprint(), overwrite)
+        checkpoints = Checkpoints(out, plan, overwrite)
+        plan = checkpoints.plan
         remaining = [piece for piece in plan.pieces() if not checkpoints.has(piece)]
         total = len(plan.models) * len(plan.procedure_names) * plan.replicates
         done = total - sum(len(piece.replicates) * len(piece.rules) for piece in remaining)
@@ -93,7 +93,7 @@ def run_plan(
         report(done, total)
         run(remaining, finished)
     with files.atomic(out / results.FILE) as scratch:
-        assemble(layout, checkpoints, scratch)
+        assemble(Layout(plan), checkpoints, scratch)
     results.remove_derived(out)
     study = results.open_results(out)
     metrics = tables.metrics_table(study)

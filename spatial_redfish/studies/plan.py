@@ -23,6 +23,8 @@ from spatial_redfish.studies.inputs import Named
 from spatial_redfish.studies.pieces import Piece
 from spatial_redfish.version import __version__
 
+ENGINE = 1
+"""Raised whenever a release changes simulated values, so that old and new pieces are never mixed."""
 OWN = "own"
 """In a study that names no procedure, what results call each model's own."""
 
@@ -37,6 +39,8 @@ class Plan:
     name: str = "study"
     description: str = ""
     question: Question | None = None
+    batch_sizes: Sequence[int] = ()
+    """Those with which a resumed study began."""
 
     def __post_init__(self) -> None:
         inputs.whole_number("replicates", self.replicates, 1)
@@ -68,24 +72,29 @@ class Plan:
     def procedures_of(self, model: Scenario) -> Sequence[Named]:
         return self.procedures or [inputs.load_procedure(model.procedure)]
 
+    @property
+    def sizes(self) -> Sequence[int]:
+        """Replicates in a batch, for each model."""
+        return self.batch_sizes or [batches.size(world, self.replicates) for world in self.worlds]
+
     def pieces(self) -> Iterator[Piece]:
-        for n, (model, world) in enumerate(zip(self.models, self.worlds, strict=True)):
+        for n, (model, size) in enumerate(zip(self.models, self.sizes, strict=True)):
             rules = [procedure.rule for procedure in self.procedures_of(model)]
-            for batch in batches.split(world, range(self.replicates)):
+            for batch in batches.split(range(self.replicates), size):
                 yield Piece(n, model, rules, self.seed, batch)
 
     def fingerprint(self) -> dict[str, str]:
-        """A digest of each thing that the results depend on."""
+        """A digest of each thing that the results depend on. Settings that a later release adds leave it alone."""
         procedures = [each for model in self.models for each in self.procedures_of(model)]
         stored = [path for model in self.models for path in (map_path(model), conditioned.path_of(model)) if path]
         closures = [closure for model in self.models for closure in model.closures.values()]
         stored += [Path(x.polygon) for c in closures for x in (c, c.unless) if x and isinstance(x.polygon, str)]
         return {
-            "version": __version__,
+            "engine": str(ENGINE),
             "seed": str(self.seed),
-            "replicates": _digest(f"{piece.name}-{len(piece.replicates)}" for piece in self.pieces()),
-            "models": _digest(model.name + to_toml(model) for model in self.models),
-            "procedures": _digest(each.name + each.definition + _captured(each) for each in procedures),
+            "replicates": str(self.replicates),
+            "models": _digest(model.name + model.model_dump_json(exclude_defaults=True) for model in self.models),
+            "procedures": _digest(each.name + _content(each) for each in procedures),
             "maps or conditioned models": _digest(hashlib.sha256(p.read_bytes()).hexdigest() for p in stored),
         }
 
@@ -138,14 +147,14 @@ def _require_distinct(kind: str, names: Iterable[str]) -> None:
             raise InputError(f"{kind}: {count} are called '{name}'. Drop one, or give each its own name.")
 
 
-def _captured(procedure: Named) -> str:
-    """What a Python procedure holds besides its source, such as the constants in a closure."""
+def _content(procedure: Named) -> str:
+    """Its settings; or its source and what else it holds, such as the constants in a closure."""
     if isinstance(procedure.rule, Composed):
-        return ""
+        return procedure.rule.settings.model_dump_json(exclude_defaults=True)
     try:
-        return hashlib.sha256(cloudpickle.dumps(procedure.rule)).hexdigest()
+        return procedure.definition + hashlib.sha256(cloudpickle.dumps(procedure.rule)).hexdigest()
     except TypeError:
-        return ""
+        return procedure.definition
 
 
 def _digest(parts: Iterable[str]) -> str:

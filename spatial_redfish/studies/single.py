@@ -49,7 +49,7 @@ def simulate(
     size = tows.bytes + 8 * sum(np.prod(shape, dtype=float) for shape in shapes.values())
     batches.require_memory(1.5 * size, "Ask for fewer replicates, or run a study, which keeps annual series only.")
     arrays, done = {name: np.empty(shape) for name, shape in shapes.items()}, 0
-    for batch in batches.split(small, numbers):
+    for batch in batches.split(numbers, batches.size(small, len(numbers))):
         model = Model(World(settings, seed, batch), named.rule)
         model.run_until()
         for name, values in (model.record.arrays | scoring.references(model)).items():
