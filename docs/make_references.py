@@ -37,7 +37,13 @@ def settings_tables(kind: Any, path: str, seen: dict[Any, str]) -> Iterator[str]
             below.append((child, place) if paths.is_settings(child) else (paths.child(child, ""), f"{place}.NAME"))
             continue
         default = field.get_default(call_default_factory=True)
-        shown = "required" if default is PydanticUndefined else f"`{toml_value(default)}`" if default not in (None, [], {}, "") else ""
+        shown = (
+            "required"
+            if default is PydanticUndefined
+            else f"`{toml_value(default)}`"
+            if default not in (None, [], {}, "")
+            else ""
+        )
         choices = f" One of {', '.join(f'`{x}`' for x in get_args(child))}." if get_origin(child) is Literal else ""
         rows.append(row(f"`{name}`", shown, (field.description or "") + choices))
     yield (f"\n### `{path}`\n" if path else "") + f"\n{inspect.cleandoc(kind.__doc__)}\n"
@@ -78,14 +84,23 @@ def commands() -> Iterator[str]:
 
 
 def parameters() -> Iterator[str]:
-    yield f"# The parameters of `gulf`\n\nEach is published, fitted or assumed; [Settings](settings.md) says what it means. {MADE}"
+    yield "# The parameters of `gulf`\n\nEach is published, fitted or assumed."
+    yield f"[Settings](settings.md) says what they mean. {MADE}"
     scenario, groups = sr.load_scenario("gulf"), {}
     for keys, value in paths.leaves(Scenario, scenario.model_dump(exclude_unset=True, exclude_none=True)):
         if len(keys) > 1 and keys[-1] != "label":
             depth = 2 if len(keys) > 2 else 1
             many = isinstance(value, list) and len(value) > 8
-            text = f"{len(value)} values, up to {max(value):.0f}" if many else f"{value:.4g}" if isinstance(value, float) else toml_value(value)
-            groups.setdefault(".".join(keys[:depth]), []).append(row(f"`{'.'.join(keys[depth:])}`", text, scenario.marks[".".join(keys)]))
+            text = (
+                f"{len(value)} values, up to {max(value):.0f}"
+                if many
+                else f"{value:.4g}"
+                if isinstance(value, float)
+                else toml_value(value)
+            )
+            groups.setdefault(".".join(keys[:depth]), []).append(
+                row(f"`{'.'.join(keys[depth:])}`", text, scenario.marks[".".join(keys)])
+            )
     for name, rows in groups.items():
         yield from [f"\n## `{name}`\n", "| Setting | Value | Mark |", "|---|---|---|", *rows]
 

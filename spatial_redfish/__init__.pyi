@@ -9,6 +9,7 @@ from .scenario.loading import load_scenario as load_scenario
 from .studies.advice import advise as advise
 from .studies.conditioning.fit import condition as condition
 from .studies.contraction import assess_contraction as assess_contraction
+from .studies.export import export_csv as export_csv
 from .studies.mse import evaluate as evaluate
 from .studies.results import open_results as open_results
 from .studies.single import build_model as build_model
@@ -19,4 +20,3 @@ from .studies.tows import simulated_tows as simulated_tows
 from .studies.tuning import tune as tune
 from .tables.tows import read_tows as read_tows
 from .version import __version__ as __version__
-from .studies.export import export_csv as export_csv

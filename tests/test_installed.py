@@ -18,7 +18,12 @@ def test_the_main_job_runs_from_a_wheel_that_cannot_be_written_to(tmp_path):
     (home := tmp_path / "home").touch()
     program = "import spatial_redfish.cli as c; print(c.__file__); c.main()"
     done = subprocess.run(
-        [sys.executable, "-c", program, *["mse", "range-contraction", "--out", "out", "--replicates", "4", "--models", "gulf", "--workers", "1"]],
+        [
+            sys.executable,
+            "-c",
+            program,
+            *["mse", "range-contraction", "--out", "out", "--replicates", "4", "--models", "gulf", "--workers", "1"],
+        ],
         cwd=tmp_path,
         env={**os.environ, "PYTHONPATH": str(tmp_path / "site"), "HOME": str(home), "XDG_CACHE_HOME": str(home)},
         capture_output=True,

@@ -24,7 +24,9 @@ def blocks(page):
     return re.findall(r'(?ms)^```(\w+)(?: title="(.*?)")?\n(.*?)^```', page.read_text(encoding="utf-8"))
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if any(b[0] in ("python", "toml") for b in blocks(page))], ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if any(b[0] in ("python", "toml") for b in blocks(page))], ids=lambda p: p.name
+)
 def test_the_examples_run(page, cli, monkeypatch):
     monkeypatch.syspath_prepend(Path.cwd())
     monkeypatch.delitem(sys.modules, "rule", raising=False)
@@ -64,6 +66,9 @@ def test_links_lead_somewhere_and_every_page_is_linked():
             assert target.exists(), (page.name, path)
             if anchor:
                 headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8"))
-                assert anchor in [re.sub(r"[^\w\- ]", "", h.lower()).replace(" ", "-") for h in headings], (page.name, anchor)
+                assert anchor in [re.sub(r"[^\w\- ]", "", h.lower()).replace(" ", "-") for h in headings], (
+                    page.name,
+                    anchor,
+                )
             reached.add(target)
     assert set(PAGES[1:]) <= reached

@@ -16,9 +16,41 @@ from spatial_redfish.scenario import paths
 from spatial_redfish.scenario.printing import template, to_toml
 from spatial_redfish.scenario.schema import Scenario
 
-SHORT = sr.load_scenario("two-fleets+tows", {"time.first_projection_year": 1953, "time.last_year": 1954, "stocks.*.reference_years": None, "surveys.*.first_year": 1951})
+SHORT = sr.load_scenario(
+    "two-fleets+tows",
+    {
+        "time.first_projection_year": 1953,
+        "time.last_year": 1954,
+        "stocks.*.reference_years": None,
+        "surveys.*.first_year": 1951,
+    },
+)
 SETTINGS = [".".join(keys) for keys, _ in paths.leaves(Scenario, SHORT.model_dump())]
-ODD = [0, -1, 1, 2, 0.5, 1e-9, 1e12, 10**30, float("nan"), True, "", "x", "unit1", "=1", [], [0], [2, 1], [1, 2], ["x"], {}, {"x": 1}, None]
+MAIN = "import spatial_redfish.cli as c; c.main()"
+ODD = [
+    0,
+    -1,
+    1,
+    2,
+    0.5,
+    1e-9,
+    1e12,
+    10**30,
+    float("nan"),
+    True,
+    "",
+    "x",
+    "unit1",
+    "=1",
+    [],
+    [0],
+    [2, 1],
+    [1, 2],
+    ["x"],
+    {},
+    {"x": 1},
+    None,
+]
 
 
 def python(program, **options):
@@ -58,7 +90,9 @@ def test_a_full_disk_leaves_old_results_whole_and_the_study_resumable(cli, room)
     old = Path("a/results.nc").read_bytes()
     job = "mse published --models om1,om3,om4 --procedures mp1 --replicates 20 --no-report --workers 1"
     limit = f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({room}, {room}))"
-    done = python(f"import sys; {limit}; sys.argv[1:] = '{job} --out a --overwrite'.split(); import spatial_redfish.cli as c; c.main()")
+    done = python(
+        f"import sys; {limit}; sys.argv[1:] = '{job} --out a --overwrite'.split()\n{MAIN}"
+    )
     assert done.returncode == 1 and "cannot write" in done.stderr and "Traceback" not in done.stderr
     assert Path("a/results.nc").read_bytes() == old and not list(Path("a").rglob(".partial*"))
     cli(f"{job} --out a")
@@ -68,14 +102,15 @@ def test_a_full_disk_leaves_old_results_whole_and_the_study_resumable(cli, room)
 
 def test_help_loads_no_heavy_library():
     program = "import atexit, sys; atexit.register(lambda: print(*sys.modules)); sys.argv[1:] = ['--help']\n"
-    loaded = python(program + "import spatial_redfish.cli as c; c.main()").stdout.split()
+    loaded = python(program + MAIN).stdout.split()
     assert "typer" in loaded and not {"numpy", "pydantic", "numba", "matplotlib"} & set(loaded)
 
 
 def test_a_second_run_does_not_compile():
     sr.simulate("gulf", replicates=2)
     program = (
-        "import spatial_redfish as sr; from spatial_redfish.simulation import kernels as k; sr.simulate('gulf', replicates=2)\n"
+        "import spatial_redfish as sr; from spatial_redfish.simulation import kernels as k\n"
+        "sr.simulate('gulf', replicates=2)\n"
         "stats = [f.stats for f in vars(k).values() if hasattr(f, 'stats')]\n"
         "print(sum(len(s.cache_hits) for s in stats), sum(len(s.cache_misses) for s in stats))"
     )
@@ -84,7 +119,9 @@ def test_a_second_run_does_not_compile():
 
 
 def test_an_index_of_two_points_is_enough_for_a_rule():
-    run = sr.simulate("om1", procedure="mp45", replicates=2, overrides={"surveys.unit1": {"first_year": 2015, "every": 30}})
+    run = sr.simulate(
+        "om1", procedure="mp45", replicates=2, overrides={"surveys.unit1": {"first_year": 2015, "every": 30}}
+    )
     assert run["index"].sel(survey="unit1").count("year").max() == 2
     assert np.isfinite(run.catch_limit.sel(year=slice(2018, None))).all()
 
@@ -97,6 +134,8 @@ def test_export_is_tidy_and_keeps_names_as_text(cli, monkeypatch):
     assert list(ssb.columns) == ["model", "procedure", "replicate", "year", "stock", "ssb", "units"]
     assert set(ssb.procedure) == {"'=cmd", "b"}
     np.testing.assert_allclose(ssb.ssb, study.ssb.values.ravel(), rtol=1e-6)
-    assert pd.read_csv("tidy/catch_limit.csv").year.min() == 2018 and "mean_catch" in set(pd.read_csv("tidy/score.csv").metric)
+    assert pd.read_csv("tidy/catch_limit.csv").year.min() == 2018 and "mean_catch" in set(
+        pd.read_csv("tidy/score.csv").metric
+    )
     assert "--overwrite" in cli("export a --out tidy", fails=True)
     assert "Did you mean 'ssb'" in cli("export a --out other --variables sbb", fails=True)

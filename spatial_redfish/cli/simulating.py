@@ -119,7 +119,9 @@ def report(folder: options.ResultsFolder) -> None:
 def export(
     folder: options.ResultsFolder,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the CSV files.")],
-    variables: Annotated[str | None, typer.Option(metavar="A,B", help="By default ssb, catch, catch_limit and index.")] = None,
+    variables: Annotated[
+        str | None, typer.Option(metavar="A,B", help="By default ssb, catch, catch_limit and index.")
+    ] = None,
     overwrite: options.Overwrite = False,
 ) -> None:
     """Write results as tidy CSV, one file for each variable."""

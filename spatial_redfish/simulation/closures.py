@@ -14,25 +14,23 @@ from spatial_redfish.scenario.fishery import Closure, Extent
 from spatial_redfish.simulation.world import World
 
 
-def open_shares(world: World, fleet: str, year: int, orders: Sequence[Order]) -> np.ndarray:
-    """What the scenario's closures and the manager's leave open to a fleet: (season, cell, replicate or 1)."""
+def applies(world: World, closure: Closure, fleet: str, year: int) -> bool:
+    years = closure.years or [world.time.first_projection_year, world.time.last_year]
+    return within(year, years) and fleet in (closure.fleets or [fleet])
 
-    def applies(closure: Closure) -> bool:
-        years = closure.years or [world.time.first_projection_year, world.time.last_year]
-        return within(year, years) and fleet in (closure.fleets or [fleet])
 
-    standing = tuple(name for name, closure in world.scenario.closures.items() if applies(closure))
+def in_force(world: World, fleet: str, year: int) -> tuple[str, ...]:
+    """The names of the scenario's closures that bind a fleet."""
+    return tuple(name for name, closure in world.scenario.closures.items() if applies(world, closure, fleet, year))
 
-    def build() -> np.ndarray:
-        shares = np.ones((*world.cells.unit.shape, 1))
-        for name in standing:
-            shares *= 1 - closed_shares(world, world.scenario.closures[name], f"{world.scenario.file}: closures.{name}")
-        return shares
 
-    shares = world.once(("open", standing), build)
+def open_shares(world: World, standing: Sequence[str], orders: Sequence[Order]) -> np.ndarray:
+    """What the scenario's closures and the manager's leave open: (season, cell, replicate or 1)."""
+    shares = np.ones((*world.cells.unit.shape, 1))
+    for name in standing:
+        shares *= 1 - closed_shares(world, world.scenario.closures[name], f"{world.scenario.file}: closures.{name}")
     for closure, when in orders:
-        if applies(closure):
-            shares = shares * (1 - closed_shares(world, closure, "its closure") * when)
+        shares = shares * (1 - closed_shares(world, closure, "its closure") * when)
     return shares
 
 

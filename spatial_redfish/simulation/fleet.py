@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from spatial_redfish.geography import extents
 from spatial_redfish.scenario import fishery
-from spatial_redfish.simulation import closures, kernels, past
+from spatial_redfish.simulation import kernels, past
 from spatial_redfish.simulation.agent import Agent
 from spatial_redfish.simulation.gear import Gear
+from spatial_redfish.simulation.grounds import Grounds
 from spatial_redfish.simulation.quota import Quota, divide
 from spatial_redfish.simulation.search import Search
 
@@ -25,7 +25,8 @@ class Fleet(Agent):
 
     Attributes:
         quotas: what it may land this year.
-        open: the share of each cell that it may fish this year, (season, cell, replicate or 1).
+        grounds: where and when it may fish this year.
+        shut: whether the small-fish protocol keeps it in port this year, (replicate or 1).
         offered: by species, what a harvest rate of 1 would land this season, kt, (cell, replicate).
         harvest_rate: by species, the share of vulnerable fish that it kills this season, (cell, replicate).
     """
@@ -34,6 +35,7 @@ class Fleet(Agent):
         super().__init__(model)
         self.world, self.number, self.name = model.world, number, name
         self.area = self.world.cells.area_km2[:, None]
+        self._nothing = np.zeros((len(self.area), self.world.size))
         self.gear: Gear = Gear(self)
         self.search: Search = Search(self, original.search if original else None)
         self.quotas: list[Quota] = []
@@ -52,9 +54,9 @@ class Fleet(Agent):
 
     def plan_year(self) -> None:
         """Take its share of the limit, and learn where it may fish."""
-        model, settings, decision = self.model, self.settings, self.model.manager.decision
-        self.open = closures.open_shares(self.world, self.name, model.year, decision.orders if decision else ())
-        self.shut = np.zeros(self.world.size, bool)
+        settings, decision = self.settings, self.model.manager.decision
+        self.grounds = Grounds.of(self, decision.orders if decision else ())
+        self.shut: np.ndarray = np.zeros(1, bool)
         if decision is None:
             self.quotas = past.listed_landings(self)
             return
@@ -62,27 +64,24 @@ class Fleet(Agent):
         if protocol := decision.small_fish:
             small, every = self.gear.sizes_on_offer((protocol.length,))
             self.shut = small > protocol.share * every
-        if settings.depths:
-            self.open = self.open * self.world.once(("depths", id(settings)), self._within_depths)
 
     def fish(self) -> None:
         """Choose where to fish, and land the catch. The fish leave the water when the stocks die."""
-        stocks = list(self.model.stocks.values())
-        vulnerable, landable = zip(*map(self.gear.biomass, stocks), strict=True)
-        offered: dict[str, np.ndarray] = {}
-        for stock, biomass in zip(stocks, landable, strict=True):
-            offered[stock.species] = offered[stock.species] + biomass if stock.species in offered else biomass
-        self.offered = offered
+        stocks = [stock for stock in self.model.stocks.values() if self.gear.catches(stock)]
+        biomass = [self.gear.biomass(stock) for stock in stocks]
+        self.offered = offered = dict.fromkeys(self.world.species, self._nothing)
+        for stock, (_, landable) in zip(stocks, biomass, strict=True):
+            offered[stock.species] = offered[stock.species] + landable
         all_species = reduce(np.add, offered.values())
         density = all_species / self.area
         appeal = self.search.appeal(density)
-        self.harvest_rate = dict.fromkeys(offered, np.zeros_like(density))
+        self.harvest_rate = dict.fromkeys(offered, self._nothing)
         if self.model.in_history and self.world.conditioned:
             self.quotas = past.conditioned_landings(self)
         for quota in self.quotas:
             self._pursue(quota, offered[quota.species] if quota.species else all_species, appeal)
         self.search.learn(density)
-        self.model.record.fishing(self, stocks, vulnerable, landable, density)
+        self.model.record.fishing(self, stocks, biomass, density)
 
     def close_year(self) -> None:
         """If it missed a quota, report by how much and why."""
@@ -98,30 +97,19 @@ class Fleet(Agent):
 
     def _pursue(self, quota: Quota, fish: np.ndarray, appeal: np.ndarray) -> None:
         """Fish for this season's part of one quota."""
-        settings, season, scope = self.settings, self.model.season, self._scope(quota.unit)
+        settings, season, grounds = self.settings, self.model.season, self.grounds.within(quota.unit)
         species = [quota.species] if quota.species else list(self.harvest_rate)
-        may_fish = self.open * scope
-        season_shares = self.season_shares(may_fish)
-        room = self._room(may_fish[season], species)
-        target = quota.target(season_shares, season, settings.carry_over)
-        rate = self.search.place_effort(target, fish, appeal, may_fish[season], room)
-        quota.landed = quota.landed + kernels.weigh(rate, fish)
-        if not self.model.in_history and (closed := (self.open < 1).any(axis=(0, 1))).any():
-            reach = settings.max_harvest_rate * kernels.sum_cells(fish * scope[season])
-            quota.within_reach = quota.within_reach + reach * closed
+        target = quota.target(grounds.season_shares, season, settings.carry_over)
+        rate = self.search.place_effort(
+            target, fish, appeal, grounds.open[season], self._room(grounds.open[season], species)
+        )
+        if not self.model.in_history or self.world.conditioned is None:
+            quota.landed = quota.landed + kernels.weigh(rate, fish)
+        if not self.model.in_history and self.grounds.restricted.any():
+            reach = settings.max_harvest_rate * kernels.weigh(fish, grounds.scope[season])
+            quota.within_reach = quota.within_reach + reach * self.grounds.restricted
         for name in species:
             self.harvest_rate[name] = self.harvest_rate[name] + rate
-
-    def _scope(self, unit: int | None) -> np.ndarray:
-        """(season, cell, 1): the cells that count for a quota."""
-        units = self.world.cells.unit[..., None]
-        return units > 0 if unit is None else units == unit
-
-    def season_shares(self, may_fish: np.ndarray) -> np.ndarray:
-        """(season, replicate or 1). The share of a season in which all is closed goes to the others."""
-        planned = self.settings.season_shares or self.world.time.seasons
-        usable = np.array([[planned.get(season, 0.0)] for season in self.model.seasons]) * may_fish.any(axis=1)
-        return usable / np.maximum(sum(usable), 1e-300)
 
     def _room(self, may_fish: np.ndarray, species: list[str]) -> np.ndarray:
         """The highest harvest rate that closures and the fleets before it leave, (cell, replicate)."""
@@ -130,13 +118,9 @@ class Fleet(Agent):
             return ceiling * may_fish
         earlier = self.model.fleets[: self.number]
         used = np.array([[fleet.harvest_rate[name] for name in species] for fleet in earlier]).sum(axis=0).max(axis=0)
-        alike = (earlier[-1].open[self.model.season] == self.open[self.model.season]).all(axis=0)
+        alike = (earlier[-1].grounds.open[self.model.season] == self.grounds.open[self.model.season]).all(axis=0)
         # Fleets under the same closures share one open part of a cell; others are taken to be spread over all of it.
         return np.maximum(np.where(alike, ceiling * may_fish - used, (ceiling - used) * may_fish), 0)
-
-    def _within_depths(self) -> np.ndarray:
-        assert self.settings.depths is not None
-        return extents.share_within_depths(self.world.cells, *self.settings.depths)[:, None]
 
     def _imposed_split(self) -> dict[str, np.ndarray] | None:
         if (ranges := self.settings.imposed_split) is None:

@@ -29,6 +29,10 @@ class Gear:
             ("vulnerability", self.name), lambda: schedules.vulnerability(self.model.settings, self.name, stock.name)
         )
 
+    def catches(self, stock: Stock) -> bool:
+        """Whether any of its fish are large enough."""
+        return stock.fixed(("catches", self.name), lambda: bool(self.vulnerability(stock).any()))
+
     def vulnerable_weight(self, stock: Stock) -> np.ndarray:
         return stock.weighted(("vulnerable", self.name), lambda: self.vulnerability(stock))
 
@@ -36,7 +40,7 @@ class Gear:
         """What a harvest rate of 1 would kill, and what it would land: kt, (cell, replicate)."""
         settings, vulnerable = self.fleet.settings, stock.by_cell(self.vulnerable_weight(stock))
         if settings.discarding == "ratio":
-            return vulnerable, vulnerable / settings.kill_ratio
+            return vulnerable, vulnerable * (1 / settings.kill_ratio)
         kept = stock.weighted(("kept", self.name), lambda: self.vulnerability(stock) * self._retention(stock))
         return vulnerable, stock.by_cell(kept)
 
@@ -60,7 +64,7 @@ class Gear:
     def _sort(self, killed: Callable[[Stock], np.ndarray], thresholds: tuple[float, ...]) -> np.ndarray:
         """Of the fish `killed` (age, replicate), count those that are kept; the rest go back dead."""
         counts = np.zeros((len(thresholds) + 1, self.model.world.size))
-        for stock in self.model.stocks.values():
+        for stock in filter(self.catches, self.model.stocks.values()):
             at_age = killed(stock)
             for n, length in enumerate((*thresholds, np.inf)):
                 counts[n] += kernels.weigh(at_age, self._kept_below(stock, length))

@@ -234,29 +234,47 @@ def die_to_many(
 
 
 @kernel
-def fish_in_proportion(target: np.ndarray, fish: np.ndarray, appeal: np.ndarray, room: np.ndarray) -> np.ndarray:
+def fish_in_proportion(
+    target: np.ndarray, fish: np.ndarray, appeal: np.ndarray, open_share: np.ndarray, room: np.ndarray
+) -> np.ndarray:
     """Harvest rates (cell, replicate) that follow `appeal`, stay within `room` and take `target` of `fish`.
 
-    What full cells cannot yield is sought in the others, until the target is met or all are full.
+    `open_share` and `room` are schedules over cells. Rates are a level times the appeal of the open share.
     """
-    rate = np.zeros(fish.shape)
+    rate, level = np.empty(fish.shape), np.zeros(len(target))
+    for cell in range(len(fish)):
+        for r in range(len(target)):
+            rate[cell, r] = appeal[cell, r] * at(open_share, cell, r)
+            level[r] += rate[cell, r] * fish[cell, r]
+    overfull = np.zeros(len(target))
     for r in range(len(target)):
-        level = 0.0
-        while target[r] > 0:
-            wanted, offer = target[r], 0.0
-            for cell in range(len(fish)):
-                if level * appeal[cell, r] >= room[cell, r]:
-                    wanted -= room[cell, r] * fish[cell, r]
-                else:
-                    offer += appeal[cell, r] * fish[cell, r]
-            if offer <= 0 or wanted / offer <= level:
-                break
-            level = min(wanted / offer, 1e300)
-            if level == 1e300:
-                break
-        for cell in range(len(fish)):
-            rate[cell, r] = min(level * appeal[cell, r], room[cell, r])
+        level[r] = min(target[r] / max(level[r], 1e-300), 1e200)
+    for cell in range(len(fish)):
+        for r in range(len(target)):
+            overfull[r] = max(overfull[r], level[r] * rate[cell, r] - at(room, cell, r))
+    for r in range(len(target)):
+        if overfull[r] > 0:
+            level[r] = raised_level(level[r], target[r], fish, rate, room, r)
+    for cell in range(len(fish)):
+        for r in range(len(target)):
+            rate[cell, r] = min(level[r] * rate[cell, r], at(room, cell, r))
     return rate
+
+
+@kernel
+def raised_level(level: float, target: float, fish: np.ndarray, appeal: np.ndarray, room: np.ndarray, r: int) -> float:
+    """What full cells cannot yield is sought in the others, until the target is met or all are full."""
+    while level < 1e200:
+        wanted, offer = target, 0.0
+        for cell in range(len(fish)):
+            if level * appeal[cell, r] >= at(room, cell, r):
+                wanted -= at(room, cell, r) * fish[cell, r]
+            else:
+                offer += appeal[cell, r] * fish[cell, r]
+        if offer <= 0 or wanted / offer <= level:
+            break
+        level = min(wanted / offer, 1e200)
+    return level
 
 
 @kernel

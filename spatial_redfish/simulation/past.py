@@ -38,7 +38,7 @@ def conditioned_landings(fleet: "Fleet") -> list[Quota]:
                 zip(stored.units, stored.harvest_rate[model.now, model.season, column][:, world.draws], strict=True)
             )
         else:  # an annual rate, which compounds over the seasons
-            share = fleet.season_shares(fleet.open)[model.season]
+            share = fleet.grounds.season_shares[model.season]
             rates[None] = 1 - (1 - stored.annual_rate[model.now, column, world.draws]) ** share
         whole = fleet.settings.share * kernels.sum_cells(fish)
         quotas += [SeasonQuota(rate * whole, species, unit) for unit, rate in rates.items() if rate.any()]

@@ -90,7 +90,7 @@ class Record:
         self.lengths: np.ndarray | None = None
         """(year, survey, species, length, replicate), millions; kept only if the procedure asks."""
         self._earlier_lengths = original.lengths if original else None
-        self._rates: np.ndarray | float = 0.0
+        self._rates = np.zeros((sizes["stock"], model.world.size))
         self._landed, self._swept = np.zeros((2, sizes["fleet"], model.world.size))
 
     def __getitem__(self, name: str) -> np.ndarray:
@@ -127,31 +127,29 @@ class Record:
         self,
         fleet: "Fleet",
         stocks: list["Stock"],
-        vulnerable: Sequence[np.ndarray],
-        landable: Sequence[np.ndarray],
+        biomass: Sequence[tuple[np.ndarray, np.ndarray]],
         density: np.ndarray,
     ) -> None:
-        """`vulnerable` and `landable` are each stock's biomass; `density` is of all that is landable. All are
-        (cell, replicate)."""
-        rates = []
-        for stock, killable, keepable in zip(stocks, vulnerable, landable, strict=True):
+        """`biomass` is each stock's, as `Gear.biomass` gives it, and `density` that of all that is landable."""
+        for stock, (killable, keepable) in zip(stocks, biomass, strict=True):
             rate = fleet.harvest_rate[stock.species]
             killed, landed = kernels.weigh(rate, killable), kernels.weigh(rate, keepable)
-            rates.append(killed / np.maximum(kernels.sum_cells(killable), 1e-300))
+            self._rates[stock.number] += killed / np.maximum(kernels.sum_cells(killable), 1e-300)
             self.add("annual_catch", stock.number, landed)
             self.add("landings", (), landed)
             self._landed[fleet.number] += landed
             if self.full:
                 self.add("discards", stock.number, np.maximum(killed - landed, 0))
                 self._add_by_cell("catch", stock.number, rate * keepable)
-        self._rates = self._rates + np.array(rates)
         if self.detail != "annual":
             effort = fleet.pressure * (fleet.area / fleet.gear.efficiency)
             self._swept[fleet.number] += kernels.sum_cells(effort)
             if self.full:
                 self._add_by_cell("effort", fleet.number, effort)
                 self._add_by_cell("catch_rate", fleet.number, 1000 * fleet.gear.efficiency * density)
-                self._add_by_cell("closed", fleet.number, np.maximum(1 - fleet.open[self.model.season], fleet.shut))
+                self._add_by_cell(
+                    "closed", fleet.number, np.maximum(1 - fleet.grounds.open[self.model.season], fleet.shut)
+                )
 
     @contextmanager
     def deaths(self, stock: "Stock", survival: np.ndarray) -> Iterator[None]:
@@ -168,7 +166,7 @@ class Record:
     def close_season(self) -> None:
         so_far = self.arrays["harvest_rate"][self.model.now]
         so_far += (1 - so_far) * np.minimum(self._rates, 1)
-        self._rates = 0.0
+        self._rates[:] = 0
 
     def close_year(self) -> None:
         """A year without landings shows the sizes that fishing would have landed."""

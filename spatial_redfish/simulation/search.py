@@ -40,7 +40,9 @@ class Search:
         settings = self.fleet.settings
         if not settings.exploration:
             return self._pursue(target, fish, appeal, open_share, room)
-        explored = kernels.fish_in_proportion(settings.exploration * target, fish, self.world.full(open_share), room)
+        explored = kernels.fish_in_proportion(
+            settings.exploration * target, fish, np.ones_like(fish), *map(self.world.schedule, (open_share, room))
+        )
         rest = np.maximum(target - kernels.weigh(explored, fish), 0)
         return explored + self._pursue(rest, fish, appeal, open_share, room - explored)
 
@@ -69,5 +71,7 @@ class Search:
         self, target: np.ndarray, fish: np.ndarray, appeal: np.ndarray, open_share: np.ndarray, room: np.ndarray
     ) -> np.ndarray:
         if self.fleet.settings.allocation == "richest-first":
-            return kernels.fish_in_order(target, fish, np.argsort(-appeal, axis=0, kind="stable"), room)
-        return kernels.fish_in_proportion(target, fish, appeal * open_share, room)
+            return kernels.fish_in_order(
+                target, fish, np.argsort(-appeal, axis=0, kind="stable"), self.world.full(room)
+            )
+        return kernels.fish_in_proportion(target, fish, appeal, *map(self.world.schedule, (open_share, room)))

@@ -23,7 +23,7 @@ LABELS = {"criterion": ("metric", "metric_stock"), "cell": ("unit",)}
 def export_csv(
     results: xr.Dataset, out: str | os.PathLike[str], *, variables: Sequence[str] = USUAL, overwrite: bool = False
 ) -> list[Path]:
-    """Write `out/VARIABLE.csv` with a column for each dimension, the value, and its unit. Missing values are left out."""
+    """Write `out/VARIABLE.csv` with a column for each dimension, the value and its unit, and no missing values."""
     known = [str(name) for name in results.data_vars if results[name].dtype.kind == "f"]
     targets = {name: Path(out, f"{name}.csv") for name in ([variables] if isinstance(variables, str) else variables)}
     for name, path in targets.items():
@@ -31,7 +31,9 @@ def export_csv(
             raise InputError(f"variables: the results have no '{name}'. {suggest(name, known)}")
         if os.path.lexists(path) and not overwrite:
             raise InputError(f"{path}: it already exists. Choose another folder, or ask to --overwrite.")
-    batches.require_disk(BYTES_PER_ROW * sum(results[name].size for name in targets), Path(out), "Export fewer variables")
+    batches.require_disk(
+        BYTES_PER_ROW * sum(results[name].size for name in targets), Path(out), "Export fewer variables"
+    )
     for name, path in targets.items():
         with files.atomic(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as stream:
             for n, rows in enumerate(_tables(results[name])):

@@ -14,14 +14,12 @@ from spatial_redfish.errors import InputError, suggest
 from spatial_redfish.geography.cells import map_path
 from spatial_redfish.management.procedures import Composed
 from spatial_redfish.scenario import conditioned
-from spatial_redfish.scenario.printing import to_toml
 from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.scenario.study import Question, Study
 from spatial_redfish.simulation.world import World
 from spatial_redfish.studies import batches, inputs
 from spatial_redfish.studies.inputs import Named
 from spatial_redfish.studies.pieces import Piece
-from spatial_redfish.version import __version__
 
 ENGINE = 1
 """Raised whenever a release changes simulated values, so that old and new pieces are never mixed."""

@@ -1,0 +1,64 @@
+"""Where and when one fleet may fish in a year."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from spatial_redfish.geography import extents
+from spatial_redfish.management.decision import Order
+from spatial_redfish.simulation import closures
+
+if TYPE_CHECKING:
+    from spatial_redfish.simulation.fleet import Fleet
+
+
+class Grounds:
+    """Years under the same closures share one.
+
+    Attributes:
+        open: the share of each cell that may be fished, (season, cell, replicate or 1).
+        scope: 1 in the cells that count, which are those of one Unit or all, (season, cell).
+    """
+
+    def __init__(self, open_share: np.ndarray, planned: np.ndarray, units: np.ndarray, unit: int | None = None) -> None:
+        self.scope = np.ones(units.shape) if unit is None else (units == unit).astype(float)
+        self.open, self._planned, self._units = open_share * self.scope[..., None], planned, units
+        self._parts: dict[int, Grounds] = {}
+
+    @classmethod
+    def of(cls, fleet: "Fleet", orders: Sequence[Order]) -> "Grounds":
+        """Under the scenario's closures, the manager's orders, and its own choice of depths."""
+        world, settings, model = fleet.world, fleet.settings, fleet.model
+        standing = closures.in_force(world, fleet.name, model.year)
+
+        def build() -> Grounds:
+            share = closures.open_shares(
+                world, standing, [o for o in orders if closures.applies(world, o[0], fleet.name, model.year)]
+            )
+            if settings.depths and not model.in_history:
+                share = share * extents.share_within_depths(world.cells, *settings.depths)[:, None]
+            planned = settings.season_shares or world.time.seasons
+            return cls(share, np.array([[planned.get(season, 0.0)] for season in model.seasons]), world.cells.unit)
+
+        return build() if orders else world.once(("grounds", id(settings), standing, model.in_history), build)
+
+    def within(self, unit: int | None) -> "Grounds":
+        """The part of them in one Unit."""
+        if unit is None:
+            return self
+        if unit not in self._parts:
+            self._parts[unit] = Grounds(self.open, self._planned, self._units, unit)
+        return self._parts[unit]
+
+    @cached_property
+    def season_shares(self) -> np.ndarray:
+        """(season, replicate or 1). The share of a season in which all is closed goes to the others."""
+        usable = self._planned * self.open.any(axis=1)
+        return usable / np.maximum(sum(usable), 1e-300)
+
+    @cached_property
+    def restricted(self) -> np.ndarray:
+        """(replicate or 1): whether anything is closed."""
+        return self.open.min(axis=(0, 1)) < 1
