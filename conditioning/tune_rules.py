@@ -1,4 +1,4 @@
-"""Find the best published procedure for the main job's core models, and tune ours to be as safe as it is.
+"""Score the published procedures on the main job's core models, and tune ours to meet the objectives.
 
 Usage: python conditioning/tune_rules.py. It prints the constants that the built-in procedures hold.
 """
@@ -13,14 +13,14 @@ RANGES = {
     "unit-rate": {"harvest_rate": (0.003, 0.05)},
     "deep-rate": {"harvest_rate": (0.003, 0.05)},
 }
-OPTIONS = {"replicates": 400, "seed": 11, "workers": 2}  # the main job has seed 1, so it is a fresh test too
+OPTIONS = {"seed": 11, "workers": 2}  # the main job has seed 1, so it is a fresh test too
+HARDEST = ["gulf+drought", "gulf+drought+stunted+keen"]
 
 if __name__ == "__main__":
     models = load_study("range-contraction").settings.core
     combined = [name for name in load_study("published").settings.procedures if name not in ("mp46", "mp47", "mp48")]
-    standings = Summary(sr.evaluate(models, combined, **OPTIONS)).standings(models)
-    best = max((each for each in standings if each.outcome == "passes"), key=lambda each: each.mean_catch)
-    print(f"Best published procedure: {best.procedure}, {best.mean_catch:.1f} kt")
+    for each in Summary(sr.evaluate(models, combined, replicates=400, **OPTIONS)).standings(models):
+        print(each.procedure, each.outcome, f"{each.mean_catch:.1f} kt, short by {each.shortfall:.3f}")
     for name, ranges in RANGES.items():
-        found = sr.tune(name, models, ranges, as_safe_as=best.procedure, **OPTIONS)
+        found = sr.tune(name, HARDEST, ranges, replicates=1000, **OPTIONS)
         print(f"{name}: {found.constants}; on fresh futures {found.mean_catch:.1f} kt, passed: {found.passed}")

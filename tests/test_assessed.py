@@ -74,7 +74,7 @@ def test_failures_are_stored_and_shown_by_run_and_mse(cli, tmp_path):
     (tmp_path / "late.toml").write_text(text)
     assert "8 of 8 assessments failed" in cli("run om1 --procedure late.toml --replicates 2 --out run")
     study = "mse published --models om1 --procedures mp45,late.toml --replicates 2 --workers 1 --no-report --out mse"
-    assert "late under om1: 8 of 8 assessments failed" in cli(study)
+    assert "late: 8 of 8 assessments failed" in cli(study)
     assert sr.open_results(tmp_path / "mse")["failed_fits"].values.tolist() == [[[0, 0], [4, 4]]]
 
 

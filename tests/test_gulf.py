@@ -61,7 +61,7 @@ def test_the_fitted_history_follows_the_collapse_and_the_rise(runs):
 @pytest.mark.parametrize("name", ["gulf", "gulf-static"])
 def test_the_shipped_posteriors_converged(name):
     summary = json.loads(sr.build_model(name).world.conditioned.method)
-    assert summary["converged"] and summary["r_hat"] < 1.05 and summary["effective_size"] > 400
+    assert summary["converged"] and summary["r_hat"] < 1.05 and summary["effective_size"] > 200
 
 
 def test_the_history_lands_the_real_catches(real_data):

@@ -1,10 +1,9 @@
 """What a finished run or study prints."""
 
-import numpy as np
 import xarray as xr
 
 from spatial_redfish.cli.terminal import show_table
-from spatial_redfish.studies.summary import Summary
+from spatial_redfish.studies.summary import Summary, failed_fits
 
 
 def show_run(run: xr.Dataset) -> None:
@@ -21,13 +20,8 @@ def show_run(run: xr.Dataset) -> None:
             for n, name in enumerate(run["stock"].values)
         ],
     )
-    _show_failed_fits(run, str(run.attrs["procedure"]))
-
-
-def _show_failed_fits(results: xr.Dataset, name: str) -> None:
-    if failed := int(results["failed_fits"].sum()):
-        fits = int(results["fits"].sum())
-        print(f"{name}: {failed:,} of {fits:,} assessments failed ({failed / fits:.1%}), and it used its fallback.")
+    for line in failed_fits(run):
+        print(line)
 
 
 def show_study(study: xr.Dataset) -> None:
@@ -55,6 +49,3 @@ def show_study(study: xr.Dataset) -> None:
     if abundances:
         show_table(f"Mean (and CV) over the last 30 years, in units of {summary.unit}", headings, abundances)
     print(*summary.verdict(), sep="\n")
-    for model, procedure in np.argwhere(study["failed_fits"].sum("replicate").values):
-        pair = study.isel(model=model, procedure=procedure)
-        _show_failed_fits(pair, f"{pair['procedure'].item()} under {pair['model'].item()}")

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator
 
 from spatial_redfish.assessment.result import number_text
 from spatial_redfish.figures.page import data_url, panels, write_page
@@ -78,6 +79,7 @@ def plot_index_fit(rows: pd.DataFrame, ax: Axes) -> None:
         if len(part := rows[rows["used"] == used]):
             ax.plot(part["year"], part["observed"], "o", color=colour, markersize=3.5, label=label)
     ax.set(yscale="log", ylabel="Index", xlabel="Year")
+    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     ax.yaxis.set_major_formatter("{x:,.10g}")
     ax.yaxis.set_minor_formatter("")
     ax.locator_params(axis="x", integer=True)

@@ -244,7 +244,7 @@ class Scenario(Settings):
             require_known(f"gears.{name}.availability", gear.availability, self.species, "species")
         for name, fleet in self.fleets.items():
             path = f"fleets.{name}"
-            require_known(f"{path}.gear", [fleet.gear] if fleet.gear else [], self.gears, "gear")
+            require_known(f"{path}.gear", [] if fleet.gear is None else [fleet.gear], self.gears, "gear")
             if fleet.retention:
                 require_all(f"{path}.retention", fleet.retention, self.species, "species")
             if fleet.season_shares is not None:

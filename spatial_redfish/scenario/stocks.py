@@ -20,7 +20,7 @@ from spatial_redfish.scenario.base import (
 class Ogive(Settings):
     """A logistic curve over age."""
 
-    age50: float
+    age50: Annotated[float, Field(ge=-1000, le=1000)]
     """Age at which the curve is one half."""
     spread: Positive
     """Years over which its odds grow e-fold."""
@@ -227,7 +227,10 @@ class Stock(Settings):
 
     @model_validator(mode="after")
     def _can_spawn(self) -> Self:
-        if self.spawns and (self.maturity is None or self.maturity.first_age > self.ages):
+        if self.spawns and (
+            self.maturity is None
+            or max(self.maturity.first_age, self.maturity.age50 - 20 * self.maturity.spread) > self.ages
+        ):
             raise Misplaced("maturity", "a stock-recruit curve needs spawners. Give an age at maturity.")
         if self.growth.crowding and not self.spawns:
             raise Misplaced("growth.crowding", "it needs a stock-recruit curve. Set it to 0.")

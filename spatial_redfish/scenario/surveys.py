@@ -35,7 +35,7 @@ class SurveyedSpecies(Settings):
     """Its standard deviation, if it differs."""
     exponent: Annotated[float, Field(gt=0, le=10)] = 1.0
     """Imposed hyperdepletion: catchability times (biomass / unfished)^(exponent - 1)."""
-    contraction_factor: Annotated[float, Field(ge=1)] = 1.0
+    contraction_factor: Annotated[float, Field(ge=1, le=1e6)] = 1.0
     """Imposed hyperdepletion: catchability is divided by up to this as biomass falls to zero."""
     contraction_below: Annotated[float, Field(gt=0, le=1)] = 0.5
     """Share of unfished biomass below which that begins."""

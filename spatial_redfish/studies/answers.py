@@ -8,6 +8,12 @@ import xarray as xr
 from spatial_redfish.scenario.study import Question
 from spatial_redfish.studies.scoring import ALL_STOCKS
 
+SAFETY = {
+    "above_lrp_after_10": "above its limit reference point",
+    "above_usr_after_10": "healthy",
+    "below_u_msy": "fished below U_MSY",
+}
+
 
 class Scores:
     """Each replicate's scores. Procedures and models meet the same futures, so differences are paired."""
@@ -31,16 +37,25 @@ class Scores:
         )
 
 
-def answer(study: xr.Dataset, core: Sequence[str], safe: Sequence[str]) -> list[str]:
-    """Sentences for the verdict; none for a part whose models or procedures were not run. `safe` is best first."""
+def answer(study: xr.Dataset, core: Sequence[str], safe: Sequence[str], unsafe: Sequence[str]) -> list[str]:
+    """Sentences for the verdict; none for a part whose models or procedures were not run.
+
+    `safe` is in order of catch, and `unsafe` starts with the procedure that comes closest to passing.
+    """
     if not study.attrs.get("question") or study.sizes["replicate"] < 2:
         return []
     question, scores = Question.model_validate_json(study.attrs["question"]), Scores(study)
     ran = set(study["model"].values)
     pairs = [pair for pair in zip(question.models, question.against, strict=False) if set(pair) <= ran]
     lines = []
-    if rival := next((name for name in safe if name in question.established), None):
-        lines += _gain(scores, safe[0], rival, core) if rival != safe[0] else []
+    rival = next((name for name in (*safe, *unsafe) if name in question.established), None)
+    if safe and rival and rival != safe[0]:
+        role = (
+            "the best established procedure that passes"
+            if rival in safe
+            else "the established procedure that comes closest to passing"
+        )
+        lines.append(_gain(scores, safe[0], rival, role, core))
     if (
         pairs
         and question.procedure in study["procedure"]
@@ -53,30 +68,27 @@ def answer(study: xr.Dataset, core: Sequence[str], safe: Sequence[str]) -> list[
     return lines
 
 
-def _gain(scores: Scores, best: str, rival: str, models: Sequence[str]) -> list[str]:
+def _gain(scores: Scores, best: str, rival: str, role: str, models: Sequence[str]) -> str:
     new, old = (scores.of(name, models, "mean_catch").mean(axis=0) for name in (best, rival))
     ratio = new.mean() / old.mean()
     margin = _margin(new - ratio * old) / old.mean()
-    risks = ", and ".join(
-        f"{scores.lowest(best, models, metric):.1%} against {scores.lowest(rival, models, metric):.1%} of {meaning}"
-        for metric, meaning in (
-            ("above_lrp_after_10", "later years above the limit reference point"),
-            ("below_u_msy", "years below U_MSY"),
-        )
+    risks = ", ".join(
+        f"{meaning} in {scores.lowest(best, models, metric):.1%} (against {scores.lowest(rival, models, metric):.1%})"
+        for metric, meaning in SAFETY.items()
     )
-    return [
-        f"That is {ratio - 1:.0%} more (95% interval {ratio - 1 - margin:.0%} to {ratio - 1 + margin:.0%}) "
-        f"than {rival}, the best established procedure that passes. "
-        f"It catches more in {(new > old).mean():.0%} of futures, and "
-        f"{np.median(new / np.maximum(old, 1e-12)) - 1:+.0%} in the middle one. At worst it has {risks}. "
-        "The interval covers the luck of the simulation, not doubt about the models."
-    ]
+    return (
+        f"Against {rival}, {role}, that is {ratio - 1:+.0%} catch "
+        f"(95% interval {ratio - 1 - margin:+.0%} to {ratio - 1 + margin:+.0%}), and more in {(new > old).mean():.0%} "
+        f"of futures. At worst, a stock is {risks} of years. "
+        "Intervals cover the luck of the simulation, not doubt about the models."
+    )
 
 
 def _risk(scores: Scores, question: Question, models: Sequence[str], against: Sequence[str]) -> str:
     parts = []
     for metric, fault in (
         ("below_u_msy", "is fished above U_MSY"),
+        ("above_usr_after_10", "is out of the healthy zone"),
         ("above_lrp_after_10", "is below its limit reference point"),
     ):
         risks = {
@@ -90,7 +102,7 @@ def _risk(scores: Scores, question: Question, models: Sequence[str], against: Se
             f"{label} {fault} in {there.mean():.0%} of {years}, against {elsewhere.mean():.0%} without it "
             f"(±{100 * _margin(there - elsewhere):.1f} points)"
         )
-    return f"Under {question.procedure} with {question.cause}, {', and '.join(parts)}."
+    return f"Under {question.procedure} with {question.cause}, {'; '.join(parts)}."
 
 
 def _lost_catch(scores: Scores, question: Question, best: str, models: Sequence[str]) -> str:

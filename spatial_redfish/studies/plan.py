@@ -87,11 +87,14 @@ class Plan:
         stored = [path for model in self.models for path in (map_path(model), conditioned.path_of(model)) if path]
         closures = [closure for model in self.models for closure in model.closures.values()]
         stored += [Path(x.polygon) for c in closures for x in (c, c.unless) if x and isinstance(x.polygon, str)]
+        moved = {"geography": {"map"}, "history": {"conditioned"}}  # it is their content that counts
         return {
             "engine": str(ENGINE),
             "seed": str(self.seed),
             "replicates": str(self.replicates),
-            "models": _digest(model.name + model.model_dump_json(exclude_defaults=True) for model in self.models),
+            "models": _digest(
+                model.name + model.model_dump_json(exclude_defaults=True, exclude=moved) for model in self.models
+            ),
             "procedures": _digest(each.name + _content(each) for each in procedures),
             "maps or conditioned models": _digest(hashlib.sha256(p.read_bytes()).hexdigest() for p in stored),
         }

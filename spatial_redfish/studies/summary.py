@@ -33,6 +33,11 @@ class Standing:
         return min((value for (name, _), value in self.worst.items() if name == metric), default=np.nan)
 
     @property
+    def shortfall(self) -> float:
+        """How far its worst miss is from the pass mark."""
+        return max(((BY_NAME[name].objective or 0) - value for (name, _), value in self.worst.items()), default=0)
+
+    @property
     def failed(self) -> bool:
         return bool(np.isnan(self.mean_catch))
 
@@ -129,7 +134,8 @@ class Summary:
         else:
             lines = [f"No procedure that fishes meets every stock objective {scope}."]
         unsafe = [each for each in standings if each.outcome == "fails"]
-        answers = answer(self.study, core, [each.procedure for each in safe])
+        nearest = sorted(unsafe, key=lambda each: each.shortfall)
+        answers = answer(self.study, core, *([each.procedure for each in group] for group in (safe, nearest)))
         lines[1:1] = answers
         explained = 1 if answers else 4
         lines += [self._why(each) for each in unsafe[:explained]]
@@ -143,6 +149,7 @@ class Summary:
             best = next(each for each in self.standings(others) if each.procedure == safe[0].procedure)
             if missed := [model for model in others if model in set(best.misses["model"])]:
                 lines.append(f"Outside the core models, {best.procedure} misses an objective under {_listed(missed)}.")
+        lines += failed_fits(self.study)
         if broken := [each.procedure for each in standings if each.failed]:
             lines.append(f"Stopped with an error and not scored: {_listed(broken)}.")
         return lines
@@ -183,3 +190,16 @@ def percent(value: float, mark: float | None = None, digits: int = 0) -> str:
 
 def _listed(names: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def failed_fits(results: xr.Dataset) -> list[str]:
+    """A line for each procedure of a run or a study that had to fall back on a failed assessment."""
+    counts = results[["fits", "failed_fits"]]
+    if "procedure" not in counts.dims:
+        counts = counts.expand_dims(procedure=[results.attrs["procedure"]])
+    totals = counts.sum([axis for axis in counts.dims if axis != "procedure"]).to_dataframe()
+    return [
+        f"{name}: {failed:,.0f} of {fits:,.0f} assessments failed ({failed / fits:.1%}), and it used its fallback."
+        for name, fits, failed in totals[["fits", "failed_fits"]].itertuples()
+        if failed
+    ]

@@ -30,6 +30,7 @@ def as_study(dataset: xr.Dataset) -> xr.Dataset:
     series = {name: run[name] for name in ("ssb", "harvest_rate")} | {"catch": run["annual_catch"]}
     series |= {name: run[name].rename(replicate="sample") for name in SAMPLED if name in run}
     series["score"] = xr.DataArray(_scores(run, scenario), dims=("replicate", "criterion"))
+    series |= {name: run[name].sum("year") for name in ("fits", "failed_fits")}
     series |= {"failed": xr.DataArray(False), "error": xr.DataArray("")}
     variables = {name: values.expand_dims(procedure=[attrs["procedure"]]) for name, values in series.items()}
     variables |= {name: run[name] for name in SHARED}

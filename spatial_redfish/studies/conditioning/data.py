@@ -117,7 +117,7 @@ def _index(series: Series, scenario: Scenario, file: str, last: int, notes: list
     cv = np.where(cv > 0, cv, scenario.conditioning.index_cv)
     words = _words(series)
     index = Index(
-        series.name,
+        " ".join(x for x in series.name.split() if plain(x) not in ("all", "any", "size", "standard")) or series.name,
         _survey(words, series.name, scenario, file),
         _species(series, scenario, file),
         bool(_among(["large", "gros"], words)),

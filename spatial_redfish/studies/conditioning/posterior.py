@@ -11,7 +11,7 @@ from spatial_redfish.studies.conditioning.mode import Mode, normal_around
 from spatial_redfish.studies.conditioning.parameters import BOUND
 from spatial_redfish.studies.conditioning.replay import Problem
 
-CHAINS, BATCH, MOST_BATCHES = 24, 500, 20
+CHAINS, BATCH, MOST_BATCHES = 24, 500, 40
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,9 @@ def normal_draws(problem: Problem, mode: Mode, count: int, random: np.random.Gen
     """Those in which the stock could not have yielded its catches are thrown away."""
     root, found, tried = np.linalg.cholesky(mode.covariance), [], 0
     for _ in range(MOST_BATCHES * -(-count // BATCH)):
-        x = (mode.x[:, None] + root @ random.standard_normal((len(root), min(BATCH, 2 * count)))).clip(-BOUND, BOUND)
+        x = (
+            mode.x[:, None] + root @ random.standard_normal((len(root), BATCH if tried else min(BATCH, 2 * count)))
+        ).clip(-BOUND, BOUND)
         found.append(x[:, problem.replay(x).landed.min(axis=0) > 0.999])
         tried += x.shape[1]
         if (survivors := np.hstack(found)).shape[1] >= count:
