@@ -65,9 +65,7 @@ def tune(
     vary: Annotated[
         list[str] | None, typer.Option(metavar="NAME=LOW:HIGH", help="A constant's range; by default multiplier=0.1:3.")
     ] = None,
-    models: Annotated[
-        str, typer.Option(metavar="A,B", help="Scenarios, or a study for its core models.")
-    ] = "gulf,gulf-static",
+    models: Annotated[str, typer.Option(metavar="A,B", help="Scenarios, or a study for its core models.")] = "gulf",
     as_safe_as: Annotated[
         str | None, typer.Option(metavar="P", help="Also match this procedure's worst scores.")
     ] = None,
