@@ -42,7 +42,8 @@ def measures(biomass, index):
     return np.array([biomass[-1] / biomass[0], np.exp(np.log(index["index_kt"] / biomass).mean())])
 
 
-runs = {world: sr.simulate(f"{world}+tows", procedure="no-fishing", replicates=REPLICATES, seed=1) for world in WORLDS}
+central = {"procedure": "no-fishing", "replicates": REPLICATES, "seed": 1, "overrides": {"history.uncertainty": False}}
+runs = {world: sr.simulate(f"{world}+tows", **central) for world in WORLDS}
 rows = []
 for model, replicate, world in product(MODELS, range(REPLICATES), WORLDS):
     data = sample(runs[world], replicate=replicate, last_year=LAST_YEAR)

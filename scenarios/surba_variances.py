@@ -17,11 +17,12 @@ CASES = {
 }
 
 
-def experiment(cases=tuple(CASES), replicates=3, years=(1984, 2003), ages=20):
+def experiment(cases=tuple(CASES), replicates=2, years=(1984, 2003), ages=20):
     rows = []
     for case in cases:
         scenario, changes, species = CASES[case]
-        changes = changes | {"surveys.*.tows.fish_measured": 2000}  # so that few length classes are empty
+        changes = changes | {"history.uncertainty": False}
+        changes |= {"surveys.*.tows.fish_measured": 2000}  # so that few length classes are empty
         run = sr.simulate(f"{scenario}+tows", replicates=replicates, overrides=changes)
         if species:
             run = run.sel(species=[species[0]]).assign(landings=run.annual_catch.sel(stock=species[1], drop=True))

@@ -10,10 +10,12 @@ import pandas as pd
 import pytest
 from scipy import linalg, stats
 
+import spatial_redfish as sr
 from spatial_redfish.assessment.models import fit
 from spatial_redfish.assessment.surba import make_plan
 from spatial_redfish.assessment.surba_data import Options, read_data
 from spatial_redfish.errors import InputError
+from spatial_redfish.scenario.procedures import Assessment, Procedure
 
 jax = pytest.importorskip("jax")
 from spatial_redfish.assessment import laplace, surba_model  # noqa: E402
@@ -197,6 +199,24 @@ def test_the_script_finds_more_process_error_with_emigration():
     experiment = runpy.run_path(str(Path(__file__).parents[1] / "scenarios" / "surba_variances.py"))["experiment"]
     found = experiment(["control", "Grand Banks emigration"], replicates=1, years=(1984, 1997), ages=len(AGES))
     assert found["process_sd"][1] > found["process_sd"][0]
+    assert found["converged"].all()
+
+
+def test_a_procedure_s_assessments_share_one_compilation(monkeypatch):
+    monkeypatch.setattr("spatial_redfish.management.assessed.SURBA_YEARS", len(YEARS))
+    shapes, build = [], laplace.Laplace
+
+    def record(terms, data, effects):
+        shapes.append((*data.seen.shape, len(data.ages)))
+        return build(terms, data, effects)
+
+    monkeypatch.setattr(laplace, "Laplace", record)
+    assessment = Assessment(model="surba", interval=2, options={"ages": len(AGES)})
+    procedure = Procedure(rule="harvest-rate", harvest_rate=0.02, surveys=["unit1"], assessment=assessment)
+    run = sr.simulate("om1", procedure=procedure, replicates=1, overrides={"time.last_year": 2021})
+    assert shapes == [(1, len(YEARS), len(LENGTHS), len(AGES))] * 2
+    assert (run["fits"].sum(), run["failed_fits"].sum()) == (2, 0)
+    assert (run["catch_limit"][0, -1] > 0).all()
 
 
 @pytest.mark.parametrize(

@@ -132,30 +132,45 @@ def observations(effects: Any, parameters: Any, data: Arrays) -> Any:
     return residuals @ residuals / 2 + rest
 
 
-def processes(effects: Any, parameters: Any, data: Arrays) -> Any:
-    """Recruitment (a mixture of equal parts is normal), the first year's ages, F, and process error."""
+def recruitment(effects: Any, parameters: Any, data: Arrays) -> Any:
+    """A mixture of equal parts is normal."""
     p = _named(parameters, data)
-    state = _state(effects, p, data)
-    recruits = _innovations(state.log_numbers[:, 0] - jnp.log(p["mean_recruitment"]), p["recruitment_correlation"])
+    logs = _state(effects, p, data).log_numbers[:, 0]
+    recruits = _innovations(logs - jnp.log(p["mean_recruitment"]), p["recruitment_correlation"])
     usual, wide = p["recruitment_sd"], p["recruitment_sd"] * p["recruitment_sd_ratio"]
     total = -jnp.logaddexp(
         jnp.log1p(-data.contamination) - _normal(recruits / usual, usual),
         jnp.log(data.contamination) - _normal(recruits / wide, wide),
     ).sum()
-    total += (len(recruits) - 1) * jnp.log1p(-(p["recruitment_correlation"] ** 2)) / 2
+    return total + (len(recruits) - 1) * jnp.log1p(-(p["recruitment_correlation"] ** 2)) / 2
+
+
+def _deviates(effects: Any, parameters: Any, data: Arrays) -> tuple[Any, Any]:
+    """Standardised, of the first year's ages, F and process error; and the rest of their negative log density."""
+    p = _named(parameters, data)
+    state = _state(effects, p, data)
     steps = jnp.diff(state.log_numbers[0]) + state.mortality[0, :-1]
-    total += _normal(steps / INITIAL_VARIANCE**0.5, INITIAL_VARIANCE**0.5).sum()
-    total += _normal(_f_deviates(effects, data) / p["f_sd"], p["f_sd"]).sum()
+    found = jnp.append(steps / INITIAL_VARIANCE**0.5, _f_deviates(effects, data) / p["f_sd"])
+    rest = len(steps) * _normal(0, INITIAL_VARIANCE**0.5) + len(data.landed) * _normal(0, p["f_sd"])
     if len(effects) == 1:
-        return total
+        return found, rest
     by_year, by_age = p["process_year_correlation"], p["process_age_correlation"]
     errors = _innovations(_innovations(_process_errors(state), by_year).T, by_age)
     ages, years = errors.shape
-    total += (ages * (years - 1) * jnp.log1p(-(by_year**2)) + years * (ages - 1) * jnp.log1p(-(by_age**2))) / 2
-    return total + _normal(errors / p["process_sd"], p["process_sd"]).sum()
+    rest += (ages * (years - 1) * jnp.log1p(-(by_year**2)) + years * (ages - 1) * jnp.log1p(-(by_age**2))) / 2
+    return jnp.append(found, errors / p["process_sd"]), rest + errors.size * _normal(0, p["process_sd"])
 
 
-TERMS: Terms = (Term(observations, 0, lambda *given: _residuals(*given)[0]), Term(processes, 2))
+def processes(effects: Any, parameters: Any, data: Arrays) -> Any:
+    deviates, rest = _deviates(effects, parameters, data)
+    return deviates @ deviates / 2 + rest
+
+
+TERMS: Terms = (
+    Term(observations, 0, lambda *given: _residuals(*given)[0]),
+    Term(processes, 2, lambda *given: _deviates(*given)[0]),
+    Term(recruitment, 1),
+)
 
 
 def log_biomass(effects: Any, parameters: Any, data: Arrays) -> Any:

@@ -24,6 +24,8 @@ TABLES = {
 """What each model is given."""
 SCALES = {"K", "B0"}
 """A fit with one of these on a bound has not found the size of the stock."""
+SURBA_YEARS, SURBA_LENGTHS = 20, (8, 40)
+"""Assumed. SURBA is compiled for each shape of data, so every fit gets as many years and the same lengths, cm."""
 
 
 def check(settings: Procedure, assessment: Assessment) -> None:
@@ -110,6 +112,9 @@ class Assessor:
         """In the fit's last year; NaN if it fails."""
         model, options = self.assessment.model, self.assessment.options
         quick: dict[str, Any] = {"profile" if model == "delay-difference" else "intervals": False}
+        if model == "surba" and len(tables["lengths"]):
+            last = int(tables["lengths"]["year"].max())
+            quick |= {"years": (last - SURBA_YEARS + 1, last), "length_range": SURBA_LENGTHS}
         try:
             fit = models.fit(model, **tables, **quick | options)
         except InputError as error:
