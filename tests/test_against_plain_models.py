@@ -73,7 +73,11 @@ def test_om1_is_the_plain_published_model(procedure):
 
 @pytest.mark.parametrize(("limit", "targeting"), [(20, 1), (600, 2.5), (50, 0)])
 def test_a_year_of_gulf_is_the_plain_spatial_step(limit, targeting):
-    overrides = {"fleets.trawl.targeting": targeting, "stocks.grand_banks.recruitment.pulse_probability": 1, "history.uncertainty": False}
+    overrides = {
+        "fleets.trawl.targeting": targeting,
+        "stocks.grand_banks.recruitment.pulse_probability": 1,
+        "history.uncertainty": False,
+    }
     model = sr.build_model(
         "gulf", procedure=lambda seen: limit * (seen.year == 2022), replicates=2, overrides=overrides
     )
@@ -81,7 +85,9 @@ def test_a_year_of_gulf_is_the_plain_spatial_step(limit, targeting):
     now = model.now
     for n, (season, share) in enumerate([("winter", 0.4), ("summer", 0.6)]):
         before = {name: stock.numbers[stock.rows][..., 1] for name, stock in model.stocks.items()}
-        expected = plain_spatial.season_step(sr.load_scenario("gulf", overrides), model.world.cells, season, before, limit * share)
+        expected = plain_spatial.season_step(
+            sr.load_scenario("gulf", overrides), model.world.cells, season, before, limit * share
+        )
         model.step()
         for name, (numbers, biomass, catch) in expected.items():
             stock = model.stocks[name]

@@ -90,9 +90,7 @@ def test_a_full_disk_leaves_old_results_whole_and_the_study_resumable(cli, room)
     old = Path("a/results.nc").read_bytes()
     job = "mse published --models om1,om3,om4 --procedures mp1 --replicates 20 --no-report --workers 1"
     limit = f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({room}, {room}))"
-    done = python(
-        f"import sys; {limit}; sys.argv[1:] = '{job} --out a --overwrite'.split()\n{MAIN}"
-    )
+    done = python(f"import sys; {limit}; sys.argv[1:] = '{job} --out a --overwrite'.split()\n{MAIN}")
     assert done.returncode == 1 and "cannot write" in done.stderr and "Traceback" not in done.stderr
     assert Path("a/results.nc").read_bytes() == old and not list(Path("a").rglob(".partial*"))
     cli(f"{job} --out a")

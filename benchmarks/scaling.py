@@ -1,0 +1,54 @@
+"""Ratios of time, each within this run: workers, a rule in NumPy, more replicates and more years."""
+
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import subprocess
+import sys
+import tempfile
+import time
+
+import numpy as np
+
+import spatial_redfish as sr
+
+PROCEDURES = ["no-fishing", "mp1", "mp20", "mp45", "mp45-summed"]
+
+
+def seconds(job) -> float:
+    """The best of three, so that compiling and starting workers are left out."""
+    times = []
+    for _ in range(3):
+        start = time.perf_counter()
+        job()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def study(procedures="mp20", model="gulf", replicates=1000, workers=1) -> float:
+    def job():
+        with tempfile.TemporaryDirectory() as folder:
+            sr.evaluate(model, procedures, replicates=replicates, workers=workers, out=folder).close()
+
+    return seconds(job)
+
+
+def own_rule(seen):
+    recent = np.exp(np.log(seen.index("unit1")[:, -3:]).mean(axis=1))
+    return 0.02 * recent.sum(axis=-1)
+
+
+if __name__ == "__main__":
+    base = study()
+    centuries = sr.load_scenario("gulf", {"time.last_year": 1951 + 10 * 107 - 1})
+    ratios = {
+        "one worker over two": study(PROCEDURES, replicates=4000) / study(PROCEDURES, replicates=4000, workers=2),
+        "a NumPy rule over a built-in one": study(own_rule) / base,
+        "ten times the replicates": study(replicates=10_000) / base,
+        "ten times the years": study(model=centuries, replicates=400) / study(replicates=400),
+    }
+    for label, ratio in ratios.items():
+        print(f"{label:36}{ratio:6.2f}")
+    command = [sys.executable, "-m", "spatial_redfish", "--help"]
+    print(f"--help: {seconds(lambda: subprocess.run(command, capture_output=True, check=True)):.2f} s")
