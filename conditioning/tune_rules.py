@@ -14,7 +14,7 @@ RANGES = {
     "deep-rate": {"harvest_rate": (0.003, 0.05)},
 }
 OPTIONS = {"seed": 11, "workers": 2}  # the main job has seed 1, so it is a fresh test too
-HARDEST = ["gulf+drought", "gulf+drought+stunted+keen"]
+HARDEST = ["gulf+drought", "gulf+drought+stunted", "gulf+drought+keen", "gulf+drought+stunted+keen"]
 
 if __name__ == "__main__":
     models = load_study("range-contraction").settings.core

@@ -36,4 +36,4 @@ def experiment(cases=tuple(CASES), replicates=2, years=(1984, 2003), ages=20):
 
 
 if __name__ == "__main__":
-    print("Standard deviations that SURBA estimates from simulated data:", experiment().round(2), sep="\n")
+    print("Standard deviations that SURBA estimates from simulated data:", experiment().round(2).to_string(), sep="\n")

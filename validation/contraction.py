@@ -71,7 +71,7 @@ def partial_index() -> str:
 def world(kind: str, strength: float) -> Sea:
     if kind == "inside":
         return world("between", 0).scaling().basin(strength)
-    return Sea.of("gulf", POWER_REPLICATES, years=max(VARIED["years"]), strength=strength)
+    return Sea.of("gulf-published", POWER_REPLICATES, years=max(VARIED["years"]), strength=strength)
 
 
 @cache

@@ -28,7 +28,9 @@ if __name__ == "__main__":
             strengths = sr.load_scenario("om1").stocks[stock].recruitment.strengths
             overrides[f"stocks.{stock}.recruitment.strengths"] = [*strengths[:60], *[np.exp(2.1)] * 3, 1, 1, 1]
         scenario = f"{name}+{CONDITIONING / 'fit.toml'}"
-        fit = sr.condition(scenario, **data, until=2015, draws=1000 if name == "gulf" else 200, retrospective=0, overrides=overrides)
+        fit = sr.condition(
+            scenario, **data, until=2015, draws=1000 if name == "gulf" else 200, retrospective=0, overrides=overrides
+        )
         later = fit.residuals[~fit.residuals.used & (fit.residuals.series == "unit1")]
         print(
             name,

@@ -120,7 +120,7 @@ def _lost_catch(scores: Scores, question: Question, best: str, models: Sequence[
             for name in (question.procedure, best)
         )
         size, way = abs((own - other).mean()), "more" if own.mean() > other.mean() else "less"
-        parts.append(f"{size:.0f} ± {_margin(own - other):.0f} {scores.unit} a year {way} {span}")
+        parts.append(f"{size:.1f} ± {_margin(own - other):.1f} {scores.unit} a year {way} {span}")
     return f"With {question.cause}, {question.procedure} catches, against {best}, {', and '.join(parts)}."
 
 

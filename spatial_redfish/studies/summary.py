@@ -148,7 +148,8 @@ class Summary:
         if safe and (others := [model for model in self.scored if model not in core]):
             best = next(each for each in self.standings(others) if each.procedure == safe[0].procedure)
             if missed := [model for model in others if model in set(best.misses["model"])]:
-                lines.append(f"Outside the core models, {best.procedure} misses an objective under {_listed(missed)}.")
+                where = _listed(missed) if len(missed) <= 4 else f"{len(missed)} of the {len(others)} others"
+                lines.append(f"Outside the core models, {best.procedure} misses an objective under {where}.")
         lines += failed_fits(self.study)
         if broken := [each.procedure for each in standings if each.failed]:
             lines.append(f"Stopped with an error and not scored: {_listed(broken)}.")

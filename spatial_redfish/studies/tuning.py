@@ -22,7 +22,7 @@ from spatial_redfish.studies.tables import metrics_table
 
 ROUNDS, CANDIDATES, SHRINK = 4, 8, 0.4
 """Each round tries this many candidates for each constant, and then narrows the ranges around the best."""
-CAUTION = 1.0
+CAUTION = 2.0
 """Standard errors by which a candidate must clear each mark, so that it is likely to on fresh futures too."""
 
 
@@ -94,7 +94,7 @@ def tune(
     values = dict(zip(names, centre.tolist(), strict=True))
     if not len(safe):
         raise InputError(
-            f"no constants in these ranges meet every objective by a standard error. The nearest, {values}, "
+            f"no constants in these ranges meet every objective by two standard errors. The nearest, {values}, "
             f"falls short on {best['binding']}. Widen the ranges, use more replicates, or drop that model."
         )
     metrics, fresh = judged({"tuned": build(centre)}, seed + 1, 0)
