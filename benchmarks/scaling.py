@@ -16,10 +16,10 @@ import spatial_redfish as sr
 PROCEDURES = ["no-fishing", "mp1", "mp20", "mp45", "mp45-summed"]
 
 
-def seconds(job) -> float:
-    """The best of three, so that compiling and starting workers are left out."""
+def seconds(job, repeats=3) -> float:
+    """The best time, so that compiling is left out."""
     times = []
-    for _ in range(3):
+    for _ in range(repeats):
         start = time.perf_counter()
         job()
         times.append(time.perf_counter() - start)
@@ -31,7 +31,11 @@ def study(procedures="mp20", model="gulf", replicates=1000, workers=1) -> float:
         with tempfile.TemporaryDirectory() as folder:
             sr.evaluate(model, procedures, replicates=replicates, workers=workers, out=folder).close()
 
-    return seconds(job)
+    return seconds(job, 3 if replicates <= 1000 else 1)
+
+
+def gain_from_two_workers(replicates: int) -> float:
+    return study(PROCEDURES, replicates=replicates) / study(PROCEDURES, replicates=replicates, workers=2)
 
 
 def own_rule(seen):
@@ -43,7 +47,8 @@ if __name__ == "__main__":
     base = study()
     centuries = sr.load_scenario("gulf", {"time.last_year": 1951 + 10 * 107 - 1})
     ratios = {
-        "one worker over two": study(PROCEDURES, replicates=4000) / study(PROCEDURES, replicates=4000, workers=2),
+        "one worker over two, short study": gain_from_two_workers(4000),
+        "one worker over two, long study": gain_from_two_workers(20_000),
         "a NumPy rule over a built-in one": study(own_rule) / base,
         "ten times the replicates": study(replicates=10_000) / base,
         "ten times the years": study(model=centuries, replicates=400) / study(replicates=400),
