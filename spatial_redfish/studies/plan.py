@@ -73,7 +73,7 @@ class Plan:
     @property
     def sizes(self) -> Sequence[int]:
         """Replicates in a batch, for each model."""
-        return self.batch_sizes or [batches.size(world, self.replicates) for world in self.worlds]
+        return self.batch_sizes or [int(batches.size(world, self.replicates)) for world in self.worlds]
 
     def pieces(self) -> Iterator[Piece]:
         for n, (model, size) in enumerate(zip(self.models, self.sizes, strict=True)):
