@@ -49,9 +49,7 @@ def length_based(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Assessment without ages, after Stefánsson and Sigurðsson 1997."""
-    fitting.require_free(out, overwrite)
-    if out and (out / PICTURE).exists() and not overwrite:
-        raise InputError(f"{out / PICTURE} already exists. Choose another folder, or add --overwrite.")
+    fitting.require_free(out, overwrite, PICTURE)
     from spatial_redfish.assessment import length_based as model
 
     chosen: dict = dict(map(_constant, constants or []))

@@ -49,9 +49,7 @@ def surba(
     overwrite: options.Overwrite = False,
 ) -> None:
     """The survey-based state-space model of Perreault and Hatefi 2025."""
-    fitting.require_free(out, overwrite)
-    if out and (out / PICTURE).exists() and not overwrite:
-        raise InputError(f"{out / PICTURE} already exists. Choose another folder, or add --overwrite.")
+    fitting.require_free(out, overwrite, PICTURE)
     from spatial_redfish.assessment.surba import fit
 
     result = fit(

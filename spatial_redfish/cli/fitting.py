@@ -86,13 +86,13 @@ def read_prior(text: str, flag: str = "--q-prior", example: str = "unit2=0.5,0.2
     return name, (median, sd)
 
 
-def require_free(out: Path | None, overwrite: bool) -> None:
-    """Refuse before fitting, not after."""
+def require_free(out: Path | None, overwrite: bool, *others: str) -> None:
+    """Refuse before fitting, not after. `others` are the files that the command writes besides the usual ones."""
     if out is None:
         return
     if out.is_file():
         raise InputError(f"{out} is a file. Give --out a folder.")
-    for path in (out / name for name in FILES):
+    for path in (out / name for name in (*FILES, *others)):
         if path.exists() and not overwrite:
             raise InputError(f"{path} already exists. Choose another folder, or add --overwrite.")
 
