@@ -7,9 +7,9 @@ from functools import partial
 from pathlib import Path
 
 import spatial_redfish as sr
-from spatial_redfish.figures.animation import DOTS_PER_INCH, animate
-from spatial_redfish.figures.animation_data import choose, make_reels
-from spatial_redfish.figures.animation_stage import Stage
+from spatial_redfish.figures.animation.film import DOTS_PER_INCH, animate
+from spatial_redfish.figures.animation.reels import choose, make_reels
+from spatial_redfish.figures.animation.stage import Stage
 
 
 def cpu_seconds(work: Callable[[], object]) -> float:

@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pandas as pd
 
-from spatial_redfish.tables.tows import read_tows
+from spatial_redfish import read_tows
 
 TOWS = 5600
 STRATA = pd.DataFrame({"stratum": range(401, 461), "area_km2": 2000})

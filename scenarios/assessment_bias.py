@@ -11,9 +11,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 import spatial_redfish as sr
-from spatial_redfish.assessment.models import fit
-from spatial_redfish.figures.style import COLOURS, plain_log_ticks
-from spatial_redfish.studies.sampled import sample
+from spatial_redfish.figures import COLOURS, plain_log_ticks
 
 REPLICATES = int(sys.argv[1]) if sys.argv[1:] else 3
 LAST_YEAR = int(sys.argv[2]) if sys.argv[2:] else 2010  # before the 2011 year class
@@ -33,7 +31,7 @@ def assess(model, data):
         "length-based": {"index": data.index, "lengths": data.lengths, "index_objective": "log"} | LIFE | GROWTH | GEAR,
         "surba": {"lengths": coarse, "numbers_in": "millions", "length_range": (10, 40)} | LIFE | QUICK,
     }
-    return fit(model, catch=data.catch, intervals=False, **options[model])
+    return sr.fit(model, catch=data.catch, intervals=False, **options[model])
 
 
 def measures(biomass, index):
@@ -46,7 +44,7 @@ central = {"procedure": "no-fishing", "replicates": REPLICATES, "seed": 1, "over
 runs = {world: sr.simulate(f"{world}+tows", **central) for world in WORLDS}
 rows = []
 for model, replicate, world in product(MODELS, range(REPLICATES), WORLDS):
-    data = sample(runs[world], replicate=replicate, last_year=LAST_YEAR)
+    data = sr.assessment_data(runs[world], replicate=replicate, last_year=LAST_YEAR)
     truth, result = measures(data.truth["biomass"], data.index), assess(model, data)
     path = result.trajectory.set_index("year")
     ratios = measures(path.get("total_biomass", path["biomass"]), data.index) / truth

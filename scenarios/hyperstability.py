@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import spatial_redfish as sr
-from spatial_redfish.figures.style import COLOURS
+from spatial_redfish.figures import COLOURS
 
 # One selectivity, one discard rate and no closure, so that only the fish's whereabouts bend the lines.
 STEADY = {"changes": None, "closures": None, "history.uncertainty": False, "surveys.*.species.*.large_error_sd": 0}

@@ -3,8 +3,6 @@
 import pandas as pd
 
 import spatial_redfish as sr
-from spatial_redfish.assessment.models import fit
-from spatial_redfish.studies.sampled import sample
 
 NO_VISITORS = {"stocks.grand_banks": None}
 # The scenario, changes to it, and the one species that the survey sees and that the fleet lands, if not both.
@@ -27,9 +25,9 @@ def experiment(cases=tuple(CASES), replicates=2, years=(1984, 2003), ages=20):
         if species:
             run = run.sel(species=[species[0]]).assign(landings=run.annual_catch.sel(stock=species[1], drop=True))
         for replicate in range(replicates):
-            data = sample(run, replicate=replicate)
+            data = sr.assessment_data(run, replicate=replicate)
             options = {"years": years, "ages": ages, "length_range": (8, 40)}
-            found = fit("surba", lengths=data.lengths, catch=data.catch, intervals=False, **options)
+            found = sr.fit("surba", lengths=data.lengths, catch=data.catch, intervals=False, **options)
             sds = {name: found[name] for name in ("process_sd", "recruitment_sd", "f_sd")}
             rows.append({"case": case, "replicate": replicate, "converged": found.converged, **sds})
     return pd.DataFrame(rows)

@@ -14,11 +14,11 @@ import pandas as pd
 
 import spatial_redfish as sr
 from spatial_redfish.assessment.delay_difference import compare_versions
-from spatial_redfish.assessment.delay_likelihood import EXTRAS
+from spatial_redfish.assessment.delay_difference.likelihood import EXTRAS
 from spatial_redfish.assessment.result import number_text
 from spatial_redfish.tables.series import read_indices
 
-LANDINGS = runpy.run_path(str(Path(__file__).parents[1] / "conditioning" / "landings.py"))
+LANDINGS = runpy.run_path(str(Path(__file__).parents[1] / "remake_fitted_values" / "landings.py"))
 
 
 def real(data, last_year):

@@ -13,14 +13,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from spatial_redfish.assessment.contraction import TESTS
-from spatial_redfish.assessment.trend import fit_trend
-from spatial_redfish.figures.contraction import map_abundance
-from spatial_redfish.figures.page import panels
-from spatial_redfish.figures.style import GREY, label, look
-from spatial_redfish.studies.contraction import assess_contraction
-from spatial_redfish.studies.contraction_power import YEARS, Sea, engine_surveys, rejection_rates
-from spatial_redfish.tables.tows import read_tows
+from spatial_redfish import assess_contraction, read_tows
+from spatial_redfish.contraction.hypothesis_tests import TESTS
+from spatial_redfish.contraction.power import YEARS, Sea, engine_surveys, rejection_rates
+from spatial_redfish.contraction.trend import fit_trend
+from spatial_redfish.figures.reports.contraction_report import map_abundance
+from spatial_redfish.figures.style import GREY, label, look, panels
 
 PAGE = Path(__file__).parents[1] / "docs" / "contraction.md"
 SIZE_REPLICATES, POWER_REPLICATES = 500, 100

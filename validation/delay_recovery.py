@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from spatial_redfish.assessment.delay_difference import fit
-from spatial_redfish.assessment.delay_dynamics import LifeHistory
+from spatial_redfish.assessment.delay_difference.dynamics import LifeHistory
 
 YEARS = np.arange(1975, 2018)
 HARVEST_RATES = np.interp(YEARS, [1975, 1984, 1993, 1996, 2017], [0.03, 0.08, 0.35, 0.02, 0.01])

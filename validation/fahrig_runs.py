@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 import spatial_redfish as sr
+from spatial_redfish.results import scoring
 from spatial_redfish.simulation.model import Model
 from spatial_redfish.simulation.world import World
-from spatial_redfish.studies import inputs, scoring
+from spatial_redfish.studies import named_procedures
 
 RUN_TYPES = ["".join(digits) for digits in itertools.product("123", "123", "12", "12")]
 RATES = {"1": 0.2, "2": 0.6}
@@ -42,7 +43,7 @@ def run(
     tables = {}
     for code in run_types:
         scenario = sr.load_scenario(f"fahrig-{code}" + "+fahrig-as-written" * as_written, overrides)
-        rule = inputs.load_procedure(scenario.procedure).rule if rate is None else _share_of_census(rate)
+        rule = named_procedures.load_procedure(scenario.procedure).rule if rate is None else _share_of_census(rate)
         model = Model(World(scenario, 1, range(replicates)), rule, detail="annual")
         model.run_until()
         score = dict(zip(scoring.score_labels(scenario), scoring.scores(model, scoring.references(model)), strict=True))

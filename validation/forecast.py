@@ -13,8 +13,8 @@ import numpy as np
 
 import spatial_redfish as sr
 
-CONDITIONING = Path(__file__).parents[1] / "conditioning"
-sys.path.append(str(CONDITIONING))
+REMAKE = Path(__file__).parents[1] / "remake_fitted_values"
+sys.path.append(str(REMAKE))
 from real_data import tables  # noqa: E402
 
 if __name__ == "__main__":
@@ -27,7 +27,7 @@ if __name__ == "__main__":
         for stock in ("mentella", "fasciatus"):
             strengths = sr.load_scenario("om1").stocks[stock].recruitment.strengths
             overrides[f"stocks.{stock}.recruitment.strengths"] = [*strengths[:60], *[np.exp(2.1)] * 3, 1, 1, 1]
-        scenario = f"{name}+{CONDITIONING / 'fit.toml'}"
+        scenario = f"{name}+{REMAKE / 'fit.toml'}"
         fit = sr.condition(
             scenario, **data, until=2015, draws=1000 if name == "gulf" else 200, retrospective=0, overrides=overrides
         )

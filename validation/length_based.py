@@ -7,7 +7,7 @@ import pandas as pd
 
 from spatial_redfish.assessment.length_based import fit
 
-PLAIN = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "plain_length_based.py"))
+PLAIN = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "reference_models" / "plain_length_based.py"))
 STRONG, SETS = PLAIN["STRONG"], 10
 
 alone, both = [], []

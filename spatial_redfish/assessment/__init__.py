@@ -1,1 +1,1 @@
-"""Stock assessment models and statistical tests: data in, estimates out."""
+"""Stock assessment models: data in, estimates out. Each has a folder, and what they share is here."""

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import expit, ndtr
+from scipy.special import expit
 
+from spatial_redfish.numerics.size_classes import class_shares
 from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.scenario.stocks import Growth, Ogive, Stock
 
@@ -123,5 +124,5 @@ def sizes(growth: Growth, oldest: int) -> Sizes:
     sd = mean * np.linspace(growth.length_cv_young, growth.length_cv_old, oldest)[:, None]
     classes = np.arange(1.0, np.ceil((mean + 4 * sd).max()) + 1)
     edges = np.concatenate([[-np.inf], classes[:-1] + 0.5, [np.inf]])
-    at_length = np.diff(ndtr((edges - mean[..., None]) / sd[..., None]))
+    at_length = class_shares(edges, mean, sd)
     return Sizes(weight(growth, mean), classes, weight(growth, classes), at_length)

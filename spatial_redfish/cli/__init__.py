@@ -5,19 +5,23 @@ import sys
 import typer
 
 from spatial_redfish.cli import (
-    advising,
-    animating,
-    catalogue,
-    conditioning,
-    fit_length_based,
-    fit_schaefer,
-    fit_surba,
-    fitting,
-    mapping,
-    preparing,
-    simulating,
-    surveying,
+    advise,
+    animate,
+    condition,
+    contraction,
+    export,
+    fit,
+    geography,
+    init,
+    mse,
+    prepare,
+    reference_points,
+    report,
+    run,
+    survey,
+    tune,
 )
+from spatial_redfish.cli.list import list_built_ins
 from spatial_redfish.errors import InputError
 from spatial_redfish.version import __version__
 
@@ -28,25 +32,22 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.command("list")(catalogue.list_built_ins)
-app.command()(catalogue.init)
-app.command()(simulating.run)
-app.command()(simulating.mse)
-app.command()(simulating.report)
-app.command()(simulating.export)
-app.command()(animating.animate)
-app.command()(mapping.geography)
-app.command()(catalogue.reference_points)
-app.command()(advising.advise)
-app.command()(conditioning.condition)
-app.command()(conditioning.tune)
-app.command()(surveying.survey)
-app.command()(surveying.contraction)
-fitting.app.command()(fit_schaefer.schaefer)
-fitting.app.command()(fit_length_based.length_based)
-fitting.app.command()(fit_surba.surba)
-app.add_typer(fitting.app, name="fit")
-app.add_typer(preparing.app, name="prepare")
+app.command("list")(list_built_ins)
+app.command()(init.init)
+app.command()(run.run)
+app.command()(mse.mse)
+app.command()(report.report)
+app.command()(export.export)
+app.command()(animate.animate)
+app.command()(geography.geography)
+app.command()(reference_points.reference_points)
+app.command()(advise.advise)
+app.command()(condition.condition)
+app.command()(tune.tune)
+app.command()(survey.survey)
+app.command()(contraction.contraction)
+app.add_typer(fit.app, name="fit")
+app.add_typer(prepare.app, name="prepare")
 
 
 def _show_version(asked: bool) -> None:

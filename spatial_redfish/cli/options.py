@@ -1,11 +1,13 @@
 """Arguments that several commands share."""
 
+import re
 import tomllib
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from spatial_redfish.cli import assignments
 from spatial_redfish.errors import InputError
 
 ScenarioName = Annotated[
@@ -16,24 +18,24 @@ Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the resul
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace what is already there.")]
 Workers = Annotated[int | None, typer.Option(help="Processes; one for each core by default.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+PROCEDURE_HELP = "a built-in name, a TOML path, or FILE.py:FUNCTION (which runs that file)"
 Set = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a setting, such as time.last_year=2040. Repeatable."),
 ]
 
 
-def overrides(assignments: list[str] | None) -> dict[str, Any]:
+def overrides(given: list[str] | None) -> dict[str, Any]:
     """Values are read as TOML, or else as text; `none` removes a setting."""
-    found: dict[str, Any] = {}
-    for assignment in assignments or []:
-        key, equals, text = (part.strip() for part in assignment.partition("="))
-        if not (key and equals and text):
-            raise InputError(f"--set {assignment}: write KEY=VALUE, such as time.last_year=2040.")
-        try:
-            found[key] = None if text == "none" else tomllib.loads(f"value = {text}")["value"]
-        except tomllib.TOMLDecodeError:
-            found[key] = text
-    return found
+    texts = assignments.read(given, "--set", "KEY=VALUE, such as time.last_year=2040")
+    return {key: _setting(text) for key, text in texts.items()}
+
+
+def _setting(text: str) -> Any:
+    try:
+        return None if text == "none" else tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return text
 
 
 def names(text: str | None, option: str) -> list[str] | None:
@@ -42,3 +44,19 @@ def names(text: str | None, option: str) -> list[str] | None:
     if not (found := [name.strip() for name in text.split(",") if name.strip()]):
         raise InputError(f"{option}: the list is empty. Give names with commas between them.")
     return found
+
+
+def years(text: str | None) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    found = re.fullmatch(r"(\d{1,4})(?:\s*[-–:]\s*(\d{1,4}))?", text.strip())
+    if not found or int(found[1]) > int(found[2] or found[1]):
+        raise InputError(f"--years {text}: write the first year and the last, such as 1990-2030.")
+    return int(found[1]), int(found[2] or found[1])
+
+
+def procedure(text: str) -> Any:
+    """A name or a path as it is, or the function that FILE.py:FUNCTION stands for."""
+    from spatial_redfish.studies.named_procedures import import_function
+
+    return import_function(text) if ".py:" in text else text

@@ -1,7 +1,8 @@
-"""Tables, JSON and progress bars in the terminal."""
+"""Tables, notes, JSON and progress bars in the terminal."""
 
 import json
 import math
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -24,6 +25,12 @@ def show_table(title: str, columns: Sequence[str], rows: Iterable[Sequence[str]]
     if not console.is_terminal:
         console.width = 160
     console.print(table)
+
+
+def show_notes(notes: Iterable[str]) -> None:
+    """On standard error, so that what is printed can be saved."""
+    for note in notes:
+        print(f"Note: {note}", file=sys.stderr)
 
 
 def show_json(value: Any) -> None:

@@ -1,6 +1,7 @@
 """The look that all figures share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
@@ -9,6 +10,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.legend import Legend
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
@@ -99,3 +101,15 @@ def name_points(ax: Axes, points: np.ndarray, names: Sequence[str], size: float 
             else None,
             bbox={"facecolor": "white", "linewidth": 0, "pad": 0.3, "alpha": 0.85},
         ).set_in_layout(False)
+
+
+WIDTH = 10.0
+"""Of a figure that fills the page, inches."""
+
+
+@contextmanager
+def panels(rows: int = 1, columns: int = 1, *, height: float = 2.8, **options: Any) -> Iterator[tuple[Figure, Any]]:
+    """A page-wide figure in our style, and its (row, column) axes. `height` is a row's, in inches."""
+    with matplotlib.rc_context(STYLE):
+        figure = Figure(figsize=(WIDTH, rows * height + 0.4), layout=ConstrainedLayoutEngine(h_pad=0.09, w_pad=0.07))
+        yield figure, np.asarray(figure.subplots(rows, columns, squeeze=False, **options))

@@ -1,6 +1,8 @@
 """The cells of a scenario, as the plain arrays that the engine needs."""
 
+import copy
 import json
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -59,12 +61,20 @@ class Cells:
 
 def map_path(scenario: Scenario) -> Path | None:
     name = scenario.geography.map
-    if name is None:
-        return None
+    return None if name is None else _find_map(name, f"{scenario.file}: geography.map: ")
+
+
+def load_map(name: str | os.PathLike[str] = "gulf") -> dict[str, Any]:
+    """The layers of a built-in map or a map file, as `figures.draw_map` takes them."""
+    path = _find_map(os.fspath(name), "")
+    return copy.deepcopy(_read_map(path, path.stat().st_mtime_ns)[0])
+
+
+def _find_map(name: str, where: str) -> Path:
     path = Path(name) if name.endswith(".geojson") else MAPS / f"{name}.geojson"
     if not path.is_file():
         cure = "Check the path." if name.endswith(".geojson") else suggest(name, (p.stem for p in MAPS.iterdir()))
-        raise InputError(f"{scenario.file}: geography.map: there is no map '{name}'. {cure}")
+        raise InputError(f"{where}there is no map '{name}'. {cure}")
     return path
 
 

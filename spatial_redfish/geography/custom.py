@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 import xarray as xr
 
+from spatial_redfish import files
 from spatial_redfish.errors import InputError
 from spatial_redfish.geography import build, polygons, sources
 from spatial_redfish.geography.boundaries import Boundaries, Frame, Region, check_bands
@@ -92,8 +93,7 @@ def require_new(path: Path, suffix: str, overwrite: bool, source: Path | None = 
         raise InputError(f"{path}: this is the file of polygons. Give the map another name.")
     if path.suffix != suffix:
         raise InputError(f"{path}: the name must end in {suffix}. Change it.")
-    if os.path.lexists(path) and not overwrite:
-        raise InputError(f"{path}: it exists. Choose another name, or add --overwrite.")
+    files.require_free(path, overwrite)
 
 
 def _frame(shapes: Mapping[str, shapely.Geometry], depths: Path) -> tuple[Frame, float]:

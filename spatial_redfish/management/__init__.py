@@ -1,1 +1,1 @@
-"""Procedures, metrics and exceptional circumstances. Nothing here can see the true stock."""
+"""What a manager sees and decides, procedures, and metrics. Nothing here can see the true stock."""

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spatial_redfish.assessment import models, schaefer_status
-from spatial_redfish.assessment.schaefer import FEWEST_SPARE, FEWEST_YEARS
-from spatial_redfish.assessment.schaefer_batch import Batch, Fits
-from spatial_redfish.assessment.schaefer_options import VERSIONS, Options
+from spatial_redfish.assessment import models
+from spatial_redfish.assessment.schaefer import status
+from spatial_redfish.assessment.schaefer.batch import Batch, Fits
+from spatial_redfish.assessment.schaefer.fitting import FEWEST_SPARE, FEWEST_YEARS
+from spatial_redfish.assessment.schaefer.options import VERSIONS, Options
 from spatial_redfish.errors import InputError
 from spatial_redfish.management.observations import Observations
 from spatial_redfish.scenario.procedures import Assessment, Procedure, Risk
@@ -83,8 +84,8 @@ class Assessor:
         centre, root = batch.state(Fits(*(each[sound] for each in fits)))
         found = np.full(seen.replicates, np.nan)
         if self.settings.rule == "risk":
-            stocks, landed = schaefer_status.draws(centre, root), seen.catch[sound, years - 1 :]
-            found[sound] = schaefer_status.safe_catch(stocks, landed, self.settings.risk or Risk())
+            stocks, landed = status.draws(centre, root), seen.catch[sound, years - 1 :]
+            found[sound] = status.safe_catch(stocks, landed, self.settings.risk or Risk())
         else:
             found[sound] = np.exp(centre[:, 1] + centre[:, 2]) * np.asarray(self.settings.harvest_rate)
         return found

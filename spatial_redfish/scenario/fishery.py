@@ -6,15 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, TypeAdapter, ValidationError, model_validator
 
-from spatial_redfish.scenario.base import (
-    Interval,
-    Misplaced,
-    NonNegative,
-    Positive,
-    Settings,
-    Share,
-    Span,
-)
+from spatial_redfish.scenario.base import Interval, Misplaced, NonNegative, Positive, Settings, Share, Span
 from spatial_redfish.scenario.stocks import Ogive
 
 Position = Annotated[list[Annotated[float, Field(ge=-360, le=360)]], Field(min_length=2, max_length=2)]

@@ -4,15 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from spatial_redfish.scenario.base import (
-    Age,
-    Misplaced,
-    NonNegative,
-    Positive,
-    Settings,
-    Share,
-    Spread,
-)
+from spatial_redfish.scenario.base import Age, Misplaced, NonNegative, Positive, Settings, Share, Spread
 from spatial_redfish.scenario.stocks import Ogive
 
 YEAR_END = "year_end"

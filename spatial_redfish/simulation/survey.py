@@ -8,7 +8,7 @@ import numpy as np
 
 from spatial_redfish.biology import schedules
 from spatial_redfish.scenario import surveys
-from spatial_redfish.simulation import kernels, tows
+from spatial_redfish.simulation import kernels, tow_design
 from spatial_redfish.simulation.agent import Agent
 from spatial_redfish.simulation.stock import Stock
 from spatial_redfish.simulation.world import World
@@ -65,7 +65,7 @@ class Survey(Agent):
                 return np.zeros(len(self.world.cells), np.int32)
             periods = {id(each): self._coverage(each.surveys[self.name]) for each in self.world.settings}
             where = f"{self.world.scenario.file}: surveys.{self.name}.tows.count"
-            return tows.stratify(self.world.cells, list(periods.values()), self.settings.tows.count, where)
+            return tow_design.stratify(self.world.cells, list(periods.values()), self.settings.tows.count, where)
 
         return self.world.once(("strata", self.name), build)
 
@@ -142,12 +142,12 @@ class Survey(Agent):
         """Stratified estimates, (species, all sizes or large, replicate)."""
         world, area = self.world, self.world.cells.area_km2
         design = world.once(
-            ("design", id(self.settings)), lambda: tows.Design.over(settings, self.cells, self.strata, area)
+            ("design", id(self.settings)), lambda: tow_design.Design.over(settings, self.cells, self.strata, area)
         )
         catchable = np.array([self._catchable(species) for species in world.species])
         density = catchable / (area[:, None] * stratified.KT_PER_KG)
         cell, luck = design.fish(world.streams, f"tows/{self.name}/{self.model.year}", density[:, 0])
-        caught = tows.at_tows(density, cell) * luck[:, None]
+        caught = tow_design.at_tows(density, cell) * luck[:, None]
         found = stratified.biomass(caught, design.stratum, design.area_km2)
         if self._counts_fish:
             at_length = self._measure(found[:, 2], settings.fish_measured)
@@ -184,7 +184,9 @@ class Survey(Agent):
         at_length = at_length / np.maximum(kernels.sum_cells(at_length), 1e-300) * total
         if self.settings.perfect:
             return at_length
-        return tows.measure(self.world.streams, f"lengths/{self.name}/{species}/{self.model.year}", at_length, fish)
+        return tow_design.measure(
+            self.world.streams, f"lengths/{self.name}/{species}/{self.model.year}", at_length, fish
+        )
 
     def _as_reported(self, true: np.ndarray) -> np.ndarray:
         """(species, ..., replicate) with species confused, and NaN in the replicates that miss this year."""

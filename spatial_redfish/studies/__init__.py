@@ -1,1 +1,1 @@
-"""Many runs: simulations, MSE, tuning, conditioning and contraction tests."""
+"""Simulating one scenario, evaluating many procedures, and tuning one."""

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import cloudpickle
 
+from spatial_redfish.checks import whole_number
 from spatial_redfish.errors import InputError, suggest
 from spatial_redfish.geography.cells import map_path
 from spatial_redfish.management.procedures import Composed
@@ -17,9 +18,11 @@ from spatial_redfish.scenario import conditioned
 from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.scenario.study import Question, Study
 from spatial_redfish.simulation.world import World
-from spatial_redfish.studies import batches, inputs
-from spatial_redfish.studies.inputs import Named
-from spatial_redfish.studies.pieces import Piece
+from spatial_redfish.studies import named_procedures
+from spatial_redfish.studies.execution import batches
+from spatial_redfish.studies.execution.pieces import Piece
+from spatial_redfish.studies.named_procedures import Named
+from spatial_redfish.studies.preflight import check_pair, check_scenario
 
 ENGINE = 1
 """Raised whenever a release changes simulated values, so that old and new pieces are never mixed."""
@@ -41,8 +44,8 @@ class Plan:
     """Those with which a resumed study began."""
 
     def __post_init__(self) -> None:
-        inputs.whole_number("replicates", self.replicates, 1)
-        inputs.whole_number("seed", self.seed, 0)
+        whole_number("replicates", self.replicates, 1)
+        whole_number("seed", self.seed, 0)
         names = [model.name for model in self.models]
         if not names:
             raise InputError("models: there is none. Name at least one scenario.")
@@ -55,20 +58,20 @@ class Plan:
             raise InputError("models: they differ in biomass_unit. Compare them in separate studies.")
         for model in self.models:
             for procedure in self.procedures_of(model):
-                inputs.check_pair(model, procedure)
+                check_pair(model, procedure)
         _ = self.worlds
 
     @cached_property
     def worlds(self) -> list[World]:
         """Each model laid out for one replicate."""
-        return [inputs.check_scenario(model) for model in self.models]
+        return [check_scenario(model) for model in self.models]
 
     @property
     def procedure_names(self) -> list[str]:
         return [procedure.name for procedure in self.procedures] or [OWN]
 
     def procedures_of(self, model: Scenario) -> Sequence[Named]:
-        return self.procedures or [inputs.load_procedure(model.procedure)]
+        return self.procedures or [named_procedures.load_procedure(model.procedure)]
 
     @property
     def sizes(self) -> Sequence[int]:

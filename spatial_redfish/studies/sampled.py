@@ -1,52 +1,6 @@
-"""A simulated run as the tables that assessment models take. Species are added up, as in a real survey."""
+"""An earlier name of `spatial_redfish.assessment_data`, kept for the scripts that use it."""
 
-from dataclasses import dataclass
+from spatial_redfish.results.assessment_data import AssessmentData as Sampled
+from spatial_redfish.results.assessment_data import assessment_data as sample
 
-import pandas as pd
-import xarray as xr
-
-from spatial_redfish.errors import InputError, suggest
-from spatial_redfish.studies.run_surveys import RunSurveys
-
-
-@dataclass(frozen=True)
-class Sampled:
-    """What an assessor would be given, and the truth that they would not."""
-
-    catch: pd.DataFrame
-    """`year` and `catch_kt`: all landings."""
-    index: pd.DataFrame
-    """`year` and `index_kt`, in the years that every chosen survey was made."""
-    lengths: pd.DataFrame | None
-    """`year`, `length_cm` and `number`, in the same years. None unless the surveys have tows."""
-    truth: pd.DataFrame
-    """By year, in kt at its start: `biomass` and `ssb` of all stocks."""
-
-
-def sample(
-    run: xr.Dataset,
-    *,
-    surveys: tuple[str, ...] = ("unit1",),
-    replicate: int | None = None,
-    last_year: int | None = None,
-) -> Sampled:
-    """One replicate, by default the first, to `last_year`, by default the history's last. `surveys` are summed."""
-    known = run.survey.values.tolist()
-    for name in surveys:
-        if name not in known:
-            raise InputError(f"the run has no survey '{name}'. {suggest(name, known)}")
-    end = run.attrs["first_projection_year"] - 1 if last_year is None else last_year
-    one = RunSurveys(run).replicate(replicate).sel(year=slice(None, end), survey=list(surveys))
-    index = one["index"].sum(["survey", "species"], skipna=False).dropna("year")
-    lengths = None
-    if "survey_numbers" in one:
-        numbers = one.survey_numbers.astype(float).sum(["survey", "species"], skipna=False).dropna("year")
-        lengths = numbers.to_series().rename("number").reset_index() if numbers.size else None
-    return Sampled(
-        catch=one.landings.to_series().rename("catch_kt").reset_index(),
-        index=index.to_series().rename("index_kt").reset_index(),
-        lengths=lengths,
-        truth=pd.DataFrame(
-            {"biomass": one.total_biomass.sum("stock").to_series(), "ssb": one.ssb.sum("stock").to_series()}
-        ),
-    )
+__all__ = ["Sampled", "sample"]

@@ -1,0 +1,1 @@
+"""Next year's catch limit from real indices."""

@@ -1,0 +1,101 @@
+"""How well a fit is determined, and how well it follows its data."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from spatial_redfish.conditioning.data import Data
+from spatial_redfish.conditioning.mode import Mode, find_mode
+from spatial_redfish.conditioning.posterior import Posterior
+from spatial_redfish.conditioning.replay import Problem, Replay
+
+TAILS = (0.05, 0.95)
+UNINFORMED = 0.8
+"""A parameter whose posterior is at least this share as wide as its prior is not identified by the data."""
+
+
+def estimates(problem: Problem, mode: Mode, posterior: Posterior) -> pd.DataFrame:
+    parameters, count = problem.parameters, len(problem.parameters)
+    lower, upper = np.quantile(parameters.values(posterior.x[:count]), TAILS, axis=1)
+    width = np.sqrt(np.diag(mode.covariance))[:count] if posterior.r_hat is None else posterior.x[:count].std(axis=1)
+    table = pd.DataFrame(
+        {
+            "parameter": parameters.names,
+            "estimate": parameters.values(mode.x[:count, None])[:, 0],
+            "lower": lower,
+            "upper": upper,
+            "share_of_prior_sd": width / parameters.prior_sd(),
+            "on_bound": mode.on_bound[:count],
+            "year_class": [each.years is not None for each in parameters.each],
+        }
+    )
+    table["identified"] = table["share_of_prior_sd"] < UNINFORMED
+    if posterior.r_hat is not None and posterior.effective_size is not None:
+        table["r_hat"], table["effective_size"] = posterior.r_hat[:count], posterior.effective_size[:count]
+    return table
+
+
+def index_residuals(everything: Data, problem: Problem, replay: Replay, random: np.random.Generator) -> pd.DataFrame:
+    """Every observation, with its fit at the mode (replicate 0) and a 90% interval for a new one like it."""
+    tables = []
+    whole = {index.name: index for index in everything.indices}
+    for used, predicted in zip(problem.data.indices, replay.indices, strict=True):
+        index = whole[used.name]
+        fitted = problem.fitted(used, predicted)[index.years - problem.first_year]
+        rows = slice(-1, None) if index.averaged else slice(None)
+        fitted = fitted.mean(axis=0, keepdims=True) if index.averaged else fitted
+        years, seen, sd = index.years[rows], index.values[rows], index.sd[rows]
+        lower, upper = np.quantile(fitted * np.exp(sd[:, None] * random.standard_normal(fitted.shape)), TAILS, axis=1)
+        columns = {"series": index.name, "year": years, "observed": seen, "fitted": fitted[:, 0]}
+        columns |= {"lower": lower, "upper": upper, "residual": np.log(seen / fitted[:, 0]) / sd}
+        tables.append(pd.DataFrame(columns | {"used": np.isin(years, used.years) | index.averaged}))
+    return pd.concat(tables, ignore_index=True)
+
+
+def length_residuals(problem: Problem, replay: Replay) -> pd.DataFrame:
+    """Observed and fitted shares at the mode, and Pearson residuals."""
+    rows = [
+        (each.name, year, length, seen, fitted, (seen - fitted) * np.sqrt(each.sample / (fitted * (1 - fitted))))
+        for each, expected in zip(problem.data.lengths, replay.lengths, strict=True)
+        for year, seen_shares, fitted_shares in zip(each.years, each.shares, expected[..., 0], strict=True)
+        for length, seen, fitted in zip(each.classes, seen_shares, fitted_shares, strict=True)
+    ]
+    return pd.DataFrame(rows, columns=["series", "year", "length_cm", "observed", "fitted", "residual"])
+
+
+def biomass(problem: Problem, replay: Replay) -> pd.DataFrame:
+    """Spawning biomass at the mode, and its 90% interval."""
+    lower, upper = np.quantile(replay.ssb, TAILS, axis=-1)
+    return _by_stock(problem, ssb=replay.ssb[..., 0], lower=lower, upper=upper)
+
+
+def retrospective(problem: Problem, mode: Mode, last_years: Sequence[int]) -> pd.DataFrame:
+    """Spawning biomass up to each of `last_years`, refitted without the later observations."""
+    tables = [pd.DataFrame(columns=["stock", "year", "ssb", "last_year", "converged"])]
+    start = mode.x
+    for year in last_years:
+        problem = problem.with_data(problem.data.until(year))
+        peeled = find_mode(problem, start)
+        table = _by_stock(problem, ssb=problem.replay(peeled.x[:, None]).ssb[..., 0])
+        tables.append(table[table["year"] <= year].assign(last_year=year, converged=peeled.converged))
+        start = peeled.x
+    return pd.concat(tables[1:] or tables, ignore_index=True)
+
+
+def mohns_rho(full: pd.DataFrame, peels: pd.DataFrame) -> dict[str, float]:
+    """By stock: the mean relative difference of each peel's last year from the full fit."""
+    ends = peels[peels["year"] == peels["last_year"]].merge(full, on=["stock", "year"], suffixes=("", "_full"))
+    return (ends["ssb"] / ends["ssb_full"] - 1).groupby(ends["stock"], sort=False).mean().to_dict()
+
+
+def _by_stock(problem: Problem, **series: np.ndarray) -> pd.DataFrame:
+    years = np.arange(problem.first_year, problem.data.last_year + 1)
+    return pd.concat(
+        [
+            pd.DataFrame({"stock": name, "year": years, **{key: values[:, n] for key, values in series.items()}})
+            for n, (name, stock) in enumerate(problem.scenario.stocks.items())
+            if stock.spawns
+        ],
+        ignore_index=True,
+    )

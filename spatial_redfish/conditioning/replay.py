@@ -1,0 +1,219 @@
+"""Running the history for a batch of parameter vectors, and setting it beside the data."""
+
+import copy
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from spatial_redfish.biology import schedules
+from spatial_redfish.conditioning.data import Data, Index, Lengths
+from spatial_redfish.conditioning.parameters import Parameters
+from spatial_redfish.errors import InputError
+from spatial_redfish.scenario.loading import load_scenario
+from spatial_redfish.scenario.schema import Scenario, landings_scope
+from spatial_redfish.simulation import kernels, past
+from spatial_redfish.simulation.fleet import Fleet
+from spatial_redfish.simulation.model import Model
+from spatial_redfish.simulation.world import World
+
+SHORTFALL_SD = 0.02
+"""A stock that cannot yield its catch is penalised as if this were the catch's CV."""
+FEEDBACK = 8.0
+"""Times the harvest rate, and at most 1: how closely a year's catch follows the biomass in the sheared space."""
+RAREST_LENGTH = 1e-4
+"""Added to each predicted share, so that one stray fish cannot rule a fit."""
+
+
+@dataclass(frozen=True)
+class Replay:
+    """Arrays have replicates last."""
+
+    indices: list[np.ndarray]
+    """For each index of the data, (year of the history, replicate), before any catchability of its own."""
+    lengths: list[np.ndarray]
+    """(year, class, replicate), as the data's."""
+    landed: np.ndarray
+    """(year): the share of the catch that the stock could yield."""
+    catch_errors: np.ndarray
+    """(row of `Problem.fished`): the logarithm of the catch over the listed landings."""
+    log_biomass: np.ndarray
+    """(row of `Problem.fished`): vulnerable, at the start of the year."""
+    ssb: np.ndarray
+    """(year, stock)"""
+    harvest_rate: np.ndarray | None
+    """As a conditioned model stores them, if asked for."""
+
+
+class _Adjusted(Model):
+    """A model whose quotas are adjusted as each year opens."""
+
+    def __init__(self, world: World, adjust: Callable[[list[Fleet], int], None]) -> None:
+        super().__init__(world, lambda _: 0.0, detail="annual")
+        self.adjust = adjust
+
+    def open_year(self) -> None:
+        super().open_year()
+        self.adjust(self.fleets, self.now)
+
+
+class Problem:
+    """A scenario, its data and its parameters. Minus the log posterior is half the sum of squared residuals.
+
+    A vector holds the parameters, and then one number for each species and year that was fished. Replayed
+    landings are a knife edge, so that number is not the catch's error itself: once `anchor` has been called,
+    a stock above its anchored biomass yields a little more. This only shears the space, so the posterior is
+    the same, but it is far rounder.
+    """
+
+    def __init__(self, scenario: Scenario, data: Data, parameters: Parameters) -> None:
+        self.data, self.parameters = data, parameters
+        self.scenario = load_scenario(scenario, _exact_history(scenario, data))
+        self.first_year = scenario.time.first_year
+        scopes = {(int(t), landings_scope(key)[0]): 0 for key, x in data.landings.items() for t in np.flatnonzero(x)}
+        self.fished = {scope: row for row, scope in enumerate(scopes)}
+        self.size = len(parameters) + len(self.fished)
+        self._feedback = self._anchor = np.zeros(len(self.fished))
+        if data.lengths and any(
+            stock.growth.crowding and (stock.growth.crowding_from or 0) <= data.last_year
+            for stock in scenario.stocks.values()
+        ):
+            raise InputError(f"{scenario.file}: lengths cannot be fitted with crowded growth. Set crowding_from later.")
+
+    def with_data(self, data: Data) -> "Problem":
+        """The same parameters and landings, against fewer observations."""
+        other = copy.copy(self)
+        other.data = data
+        return other
+
+    def anchor(self, x: np.ndarray) -> np.ndarray:
+        """Anchor at the history of the vector `x`, and return the vector that now stands for that history."""
+        replay = self.replay(x[:, None], keep_rates=True)
+        assert replay.harvest_rate is not None
+        by_year = replay.harvest_rate.sum(axis=(1, 3))[..., 0]
+        species = self.scenario.species
+        rates = [by_year[t].max() if name is None else by_year[t, species.index(name)] for t, name in self.fished]
+        self._anchor, self._feedback = replay.log_biomass[:, 0], np.minimum(FEEDBACK * np.array(rates), 1)
+        return np.concatenate([x[: len(self.parameters)], replay.catch_errors[:, 0]])
+
+    def replay(self, x: np.ndarray, *, keep_rates: bool = False) -> Replay:
+        count, data = len(self.parameters), self.data
+        world = World(self.scenario, 0, range(x.shape[1]), self.parameters.shifts(x[:count]))
+        errors, log_biomass = x[count:].copy(), np.zeros_like(x[count:])
+        wanted = np.zeros((world.time.history_years, world.size))
+
+        def adjust(fleets: list[Fleet], now: int) -> None:
+            for name in {quota.species for quota in fleets[0].quotas}:
+                row, stocks = self.fished[now, name], [s for s in model.stocks.values() if name in (None, s.species)]
+                biomass = sum(kernels.weigh(s.at_age, fleets[0].gear.vulnerable_weight(s)) for s in stocks)
+                log_biomass[row] = np.log(np.maximum(biomass, 1e-12))
+                errors[row] += self._feedback[row] * (log_biomass[row] - self._anchor[row])
+            for quota in (quota for fleet in fleets for quota in fleet.quotas):
+                quota.amount = quota.amount * np.exp(errors[self.fished[now, quota.species]])
+                wanted[now] += quota.amount
+
+        model = _Adjusted(world, adjust)
+        lengths = [np.zeros((*each.shares.shape, world.size)) for each in data.lengths]
+        rates = []
+        while model.in_history:
+            year, season, settings = model.year, model.season, model.settings
+            model.step()
+            if keep_rates:
+                rates.append(past.harvest_rates(model.fleets, season))
+            for each, shares in zip(data.lengths, lengths, strict=True):
+                if model.season == 0 and year in each.years:
+                    shares[each.years == year] = _shares_at_length(model, settings, each)
+        record, years = model.record, model.now
+        indices = [
+            sum(
+                record["large_index" if each.large else "index"][
+                    :years, list(self.scenario.surveys).index(each.survey), world.species.index(name)
+                ]
+                for name in each.species
+            )
+            for each in data.indices
+        ]
+        landed = np.divide(record["landings"][:years], wanted, out=np.ones((years, world.size)), where=wanted > 0)
+        stored = np.reshape(rates, (years, len(model.seasons), *rates[0].shape)) if keep_rates else None
+        result = Replay(
+            list(map(np.asarray, indices)), lengths, landed, errors, log_biomass, record["ssb"][:years], stored
+        )
+        model.discard()
+        world.discard()
+        return result
+
+    def fitted(self, index: Index, predicted: np.ndarray) -> np.ndarray:
+        """The prediction for every year, with a relative index's catchability at its best value (Table D.7)."""
+        predicted = np.maximum(predicted, 1e-12)
+        if not index.relative:
+            return predicted
+        log_ratio = np.log(index.values[:, None] / predicted[index.years - self.first_year])
+        return predicted * np.exp(np.average(log_ratio, axis=0, weights=index.sd**-2))
+
+    def misfits(self, replay: Replay) -> dict[str, np.ndarray]:
+        """Residuals (row, replicate) by series. Those of lengths are the multinomial's deviance residuals."""
+        found = {}
+        for index, predicted in zip(self.data.indices, replay.indices, strict=True):
+            fitted = self.fitted(index, predicted)[index.years - self.first_year]
+            values, sd = index.values[:, None], index.sd[:, None]
+            if index.averaged:
+                values, fitted, sd = (each.mean(axis=0, keepdims=True) for each in (values, fitted, sd))
+            found[index.name] = np.log(values / fitted) / sd
+        for lengths, expected in zip(self.data.lengths, replay.lengths, strict=True):
+            seen = lengths.shares[..., None]
+            deviance = 2 * lengths.sample * (seen * np.log(np.maximum(seen, 1e-300) / expected) - seen + expected)
+            residuals = np.sign(seen - expected) * np.sqrt(np.maximum(deviance, 0))
+            found[f"lengths: {lengths.name}"] = residuals.reshape(-1, residuals.shape[-1])
+        shortfall = np.log(np.maximum(replay.landed, 1e-6)) / SHORTFALL_SD
+        return found | {
+            "landings": np.vstack([shortfall, replay.catch_errors / self.scenario.conditioning.landings_cv])
+        }
+
+    def residuals(self, x: np.ndarray) -> np.ndarray:
+        return np.vstack(
+            [*self.misfits(self.replay(x)).values(), self.parameters.prior_residuals(x[: len(self.parameters)])]
+        )
+
+    def log_posterior(self, x: np.ndarray) -> np.ndarray:
+        return -0.5 * (self.residuals(x) ** 2).sum(axis=0)
+
+
+def _exact_history(scenario: Scenario, data: Data) -> dict[str, Any]:
+    """Overrides for a history that ends with the data, lands its catches, and surveys every year without error."""
+    overrides: dict[str, Any] = {
+        "history.landings": data.landings,
+        "time.first_projection_year": data.last_year + 1,
+        "time.last_year": data.last_year + 1,
+        "future_recruitment.method": "average",
+        "stocks.*.reference_years": None,
+    }
+    for name, survey in scenario.surveys.items():
+        years = [int(each.years.min()) for each in data.series if each.survey == name]
+        schedule = {"first_year": min(years, default=data.last_year + 1), "every": 1, "missed_years": [], "tows": None}
+        overrides |= {f"surveys.{name}.{key}": value for key, value in schedule.items()}
+        for species in survey.species:
+            overrides |= {f"surveys.{name}.species.{species}.{key}": 0.0 for key in ("error_sd", "large_error_sd")}
+    return overrides
+
+
+def _shares_at_length(model: Model, settings: Scenario, lengths: Lengths) -> np.ndarray:
+    """(class, replicate), in the year that has just ended under `settings`."""
+    counts = np.zeros((len(lengths.classes), model.world.size))
+    for stock in model.stocks.values():
+        if stock.species not in lengths.species:
+            continue
+        if lengths.survey is None:
+            kept = (schedules.retention(settings, fleet.name, stock.name) for fleet in model.fleets)
+            at_age = sum(killed * share for killed, share in zip(stock.killed, kept, strict=True))
+        else:
+            survey = next(each for each in model.surveys if each.name == lengths.survey)
+            gear = settings.surveys[lengths.survey].species.get(stock.species)
+            at_age = survey.covered[stock.name]
+            if gear is not None:
+                at_age = at_age * gear.catchability * schedules.ogive(gear.selectivity, stock.oldest)
+        sizes = schedules.sizes(settings.stocks[stock.name].growth, stock.oldest)
+        into = np.searchsorted(lengths.classes, sizes.classes, side="right") - 1
+        counts += (sizes.at_length[:, -1] @ (into[:, None] == np.arange(len(lengths.classes)))).T @ at_age
+    shares = counts / np.maximum(counts.sum(axis=0), 1e-300) + RAREST_LENGTH
+    return shares / shares.sum(axis=0)

@@ -1,0 +1,1 @@
+"""Tests of range contraction, their power, and what they conclude."""

@@ -1,0 +1,88 @@
+"""Picking one model, procedure, stock or replicate out of results."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from spatial_redfish.errors import InputError, suggest
+from spatial_redfish.results.run_as_study import as_study
+
+
+def choose(kind: str, name: str | None, known: Sequence[str]) -> str:
+    """A name that must be among the known ones; the first of them by default."""
+    if name is None and known:
+        return known[0]
+    if name is None or name not in known:
+        raise InputError(f"{kind}: these results have no {kind} {name or 'to show'!r}. {suggest(name or '', known)}")
+    return name
+
+
+def names(dataset: xr.Dataset | xr.DataArray, axis: str) -> list[Any]:
+    return dataset[axis].values.tolist()
+
+
+def require_run(dataset: xr.Dataset) -> None:
+    if dataset.attrs.get("kind") != "run":
+        raise InputError("these results are not a single run, so they hold no cells. Use: spatial-redfish run.")
+
+
+def one_replicate(run: xr.Dataset, number: int | None) -> xr.Dataset:
+    """The first by default."""
+    known = names(run, "replicate")
+    if number is not None and number not in known:
+        raise InputError(f"the run has no replicate {number}. {suggest('', map(str, known))}")
+    return run.sel(replicate=known[0] if number is None else number)
+
+
+class ModelView:
+    """One model's results, without the years and stocks that only other models have. Nothing is read until used."""
+
+    def __init__(self, dataset: xr.Dataset, model: str | None = None) -> None:
+        study = as_study(dataset)
+        self.name = choose("model", model, names(study, "model"))
+        own = study.sel(model=self.name)
+        self.working: list[str] = own["procedure"].values[~own["failed"].values].tolist()
+        """The procedures that did not fail."""
+        if not self.working:
+            raise InputError(f"model: every procedure failed under '{self.name}'. See `error` in the results.")
+        present = own["ssb"].sel(procedure=self.working[0]).isel(replicate=0).notnull()
+        years = own["year"].values[present.any("stock").values]
+        self.data = own.sel(year=slice(years[0], years[-1]))
+        self.years: np.ndarray = self.data["year"].values
+        self.start = int(own["first_projection_year"])
+        self.unit: str = own["ssb"].attrs["units"]
+        self.stocks: list[str] = own["stock"].values[present.any("year").values].tolist()
+        self.labels = dict(zip(names(own, "stock"), names(own, "stock_label"), strict=True))
+        scored = own["metric_stock"].values[own["score"].sel(procedure=self.working[0])[0].notnull().values]
+        self.scored = [stock for stock in self.stocks if stock in scored]
+        self.species: dict[str, list[str]] = {}
+        """The stocks of each species."""
+        for stock in self.stocks:
+            self.species.setdefault(own["stock_species"].sel(stock=stock).item(), []).append(stock)
+
+    def stock(self, name: str | None) -> str:
+        return choose("stock", name, list(dict.fromkeys(self.scored + self.stocks)))
+
+    def procedure(self, name: str | None) -> str:
+        """By default, the first that fishes."""
+        if name is None:
+            return next((each for each in self.working if np.nansum(self._future_catch(each)) > 0), self.working[0])
+        if choose("procedure", name, names(self.data, "procedure")) not in self.working:
+            raise InputError(f"procedure: '{name}' failed under '{self.name}'. See `error` in the results.")
+        return name
+
+    def _future_catch(self, procedure: str) -> np.ndarray:
+        return self.data["catch"].sel(procedure=procedure, year=slice(self.start, None))[:16].values
+
+    def series(self, name: str, procedure: str, stocks: Sequence[str]) -> np.ndarray:
+        """(replicate, year): the sum over some stocks."""
+        return self.data[name].sel(procedure=procedure).load().sel(stock=list(stocks)).values.sum(axis=-1)
+
+    def reference(self, name: str, stock: str) -> np.ndarray:
+        """`lrp` or `usr` (replicate), or `u_msy` (replicate, year)."""
+        return self.data[name].compute().sel(stock=stock).values
+
+    def species_label(self, species: str) -> str:
+        return self.labels.get(species, species)

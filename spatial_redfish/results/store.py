@@ -1,0 +1,87 @@
+"""The results file: what every one says about itself, and opening it again."""
+
+import json
+import os
+import platform
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from spatial_redfish import files
+from spatial_redfish.errors import InputError
+from spatial_redfish.simulation.fleet import CONSTRAINTS
+from spatial_redfish.simulation.record import SERIES
+from spatial_redfish.version import __version__
+
+FORMAT = 1
+FILE = "results.nc"
+DERIVED = ("metrics.csv", "ranks.csv", "report.html")
+TOW_TABLES = ("simulated_tows_*.csv", "simulated_strata_*.csv")
+LIBRARIES = ("mesa", "numba", "numpy", "scipy", "xarray")
+REFERENCE_AXES = {"u_msy": ("year", "stock"), "lrp": ("stock",), "usr": ("stock",)}
+REFERENCES = {
+    "u_msy": ("1", "harvest rate at maximum sustainable yield, under that year's biology"),
+    "lrp": ("kt", "limit reference point for spawning biomass"),
+    "usr": ("kt", "upper stock reference for spawning biomass"),
+}
+
+
+def provenance(kind: str, seed: int) -> dict[str, Any]:
+    versions = {name: metadata.version(name) for name in LIBRARIES}
+    return {
+        "title": f"Simulated data: a spatial-redfish {kind}",
+        "results_format": FORMAT,
+        "kind": kind,
+        "seed": seed,
+        "versions": json.dumps({"spatial-redfish": __version__, "python": platform.python_version(), **versions}),
+    }
+
+
+def describe(name: str, biomass_unit: str) -> dict[str, Any]:
+    """The attributes of a recorded series or a reference point."""
+    unit, meaning = REFERENCES.get(name) or (SERIES[name].unit, SERIES[name].meaning)
+    if biomass_unit != "kt" and unit in ("kt", "millions"):
+        unit = biomass_unit
+    attributes: dict[str, Any] = {"units": unit, "long_name": meaning}
+    if name == "constraint":
+        attributes |= {"flag_values": np.arange(len(CONSTRAINTS)), "flag_meanings": " ".join(CONSTRAINTS)}
+    return attributes
+
+
+def files_in(folder: Path) -> list[str]:
+    """The names of the files that new results would replace."""
+    return [FILE, *(path.name for path in _derived(folder))]
+
+
+def remove_derived(folder: Path) -> None:
+    """Remove the tables and the report of results that have just been replaced."""
+    for path in _derived(folder):
+        path.unlink(missing_ok=True)
+
+
+def _derived(folder: Path) -> list[Path]:
+    return [folder / name for name in DERIVED] + [path for pattern in TOW_TABLES for path in folder.glob(pattern)]
+
+
+def save(dataset: xr.Dataset, folder: Path) -> None:
+    with files.atomic(folder / FILE) as scratch:
+        dataset.to_netcdf(scratch, engine="netcdf4")
+    remove_derived(folder)
+
+
+def open_results(place: str | os.PathLike[str]) -> xr.Dataset:
+    """The results in a folder or file. Values are read from disk as they are needed."""
+    path = Path(place) / FILE if Path(place).is_dir() else Path(place)
+    try:
+        dataset = xr.open_dataset(path, engine="netcdf4")
+        version = dataset.attrs["results_format"]
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file. Name the --out folder of a finished run or study.") from None
+    except (OSError, ValueError, KeyError):
+        raise InputError(f"{path}: these are not spatial-redfish results. Run the command again.") from None
+    if version != FORMAT:
+        raise InputError(f"{path}: this release reads results format {FORMAT}, not {version}. Upgrade it.")
+    return dataset

@@ -1,0 +1,199 @@
+"""Joining a study's pieces into one results file, a piece at a time."""
+
+import json
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+import xarray as xr
+
+from spatial_redfish.results import scoring, store
+from spatial_redfish.scenario.printing import to_toml
+from spatial_redfish.simulation.record import SERIES, coordinates
+from spatial_redfish.studies.execution.checkpoints import Checkpoints
+from spatial_redfish.studies.execution.pieces import COUNTED, KEPT, MAPPED, SAMPLE_SIZE, SAMPLED, Piece
+from spatial_redfish.studies.plan import Plan
+
+Labels = dict[str, list[Any]]
+NAMES = {"annual_catch": "catch", **{name: f"mean_{name}" for name in MAPPED}}
+"""Series that the file calls something else."""
+AXES = {
+    **{name: ("year", *SERIES[name].axes) for name in (*KEPT, *SAMPLED, *MAPPED)},
+    **store.REFERENCE_AXES,
+    "constraint": ("year",),
+    **dict.fromkeys(COUNTED, ()),
+    "score": ("criterion",),
+}
+
+
+class Layout:
+    """The axes of a study's results: those of all its models together. What a model lacks is NaN."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.own: list[Labels] = [
+            coordinates(world) | {"criterion": scoring.score_labels(world.scenario)} for world in plan.worlds
+        ]
+        used = dict.fromkeys(axis for axes in AXES.values() for axis in axes)
+        self.labels: Labels = {axis: list(dict.fromkeys(x for own in self.own for x in own[axis])) for axis in used}
+        self.labels["year"].sort()
+        self.sizes = {axis: len(labels) for axis, labels in self.labels.items()} | {
+            "model": len(plan.models),
+            "procedure": len(plan.procedure_names),
+            "replicate": plan.replicates,
+            "sample": min(SAMPLE_SIZE, plan.replicates),
+        }
+
+    def dimensions(self, name: str) -> tuple[str, ...]:
+        if name in store.REFERENCE_AXES:
+            return ("model", "replicate", *AXES[name])
+        replicates = () if name in MAPPED else ("sample",) if name in SAMPLED else ("replicate",)
+        return ("model", "procedure", *replicates, *AXES[name])
+
+    @property
+    def nbytes(self) -> float:
+        return sum(4 * np.prod([self.sizes[axis] for axis in self.dimensions(name)], dtype=float) for name in AXES)
+
+    def widen(self, name: str, model: int, values: np.ndarray) -> np.ndarray:
+        """A model's array (*axes, replicate) on the study's axes, with replicates first."""
+        values, axes = np.moveaxis(values, -1, 0), AXES[name]
+        if all(self.own[model][axis] == self.labels[axis] for axis in axes):
+            return values
+        wide = np.full((len(values), *(self.sizes[axis] for axis in axes)), np.nan, values.dtype)
+        positions = [{label: n for n, label in enumerate(self.labels[axis])} for axis in axes]
+        places = [[at[label] for label in self.own[model][axis]] for axis, at in zip(axes, positions, strict=True)]
+        wide[np.ix_(range(len(values)), *places)] = values
+        return wide
+
+
+def assemble(layout: Layout, checkpoints: Checkpoints, path: Path) -> None:
+    """A procedure that failed in any batch of a model is NaN in all of them."""
+    by_model = [list(pieces) for _, pieces in groupby(layout.plan.pieces(), lambda piece: piece.model)]
+    errors = [_errors(pieces, checkpoints) for pieces in by_model]
+    _header(layout, errors).to_netcdf(path, engine="netcdf4")
+    with netCDF4.Dataset(path, "a") as file:
+        file.set_fill_off()
+        for name in AXES:
+            variable = file.createVariable(
+                NAMES.get(name, name), "f8" if name == "score" else "f4", layout.dimensions(name)
+            )
+            variable.setncatts(_attributes(name, layout.plan.models[0].biomass_unit))
+        file.set_auto_maskandscale(False)
+        for pieces, failures in zip(by_model, errors, strict=True):
+            _write_model(file, layout, pieces, checkpoints, failures)
+
+
+def _write_model(
+    file: netCDF4.Dataset,
+    layout: Layout,
+    pieces: Sequence[Piece],
+    checkpoints: Checkpoints,
+    errors: Sequence[str],
+) -> None:
+    model = pieces[0].model
+    for piece in pieces:
+        rows = slice(piece.replicates[0], piece.replicates[-1] + 1)
+        with checkpoints.open(piece) as stored:
+            for name in store.REFERENCE_AXES:
+                values = stored.get(f"points/{name}")
+                file[name][model, rows] = np.nan if values is None else layout.widen(name, model, values)
+            for name in ("score", *KEPT, *COUNTED, *(SAMPLED + MAPPED if rows.start == 0 else ())):
+                values = _all_procedures(layout, name, model, stored, errors)
+                if name in MAPPED:
+                    file[NAMES[name]][model] = values[:, 0]
+                else:
+                    file[NAMES.get(name, name)][model, :, slice(None) if name in SAMPLED else rows] = values
+
+
+def _all_procedures(
+    layout: Layout, name: str, model: int, stored: Mapping[str, np.ndarray], errors: Sequence[str]
+) -> np.ndarray:
+    """One series of a piece, (procedure, replicate, ...), with the history before each projection."""
+    history = stored.get(f"history/{name}")
+    found = {n: stored[f"{n}/{name}"] for n, error in enumerate(errors) if not error}
+    if not found:
+        return np.full((1,) * (2 + len(AXES[name])), np.nan)
+    whole = {
+        n: layout.widen(name, model, x if history is None else np.concatenate([history, x])) for n, x in found.items()
+    }
+    blank = np.full_like(next(iter(whole.values())), np.nan) if any(errors) else None
+    return np.stack([whole.get(n, blank) for n in range(len(errors))])  # type: ignore[misc]
+
+
+def _errors(pieces: Sequence[Piece], checkpoints: Checkpoints) -> list[str]:
+    """For each procedure, its first failure, or an empty string."""
+    errors = [""] * len(pieces[0].rules)
+    for piece in pieces:
+        with checkpoints.open(piece) as stored:
+            errors = [error or str(stored.get(f"{n}/error", "")) for n, error in enumerate(errors)]
+    return errors
+
+
+def _attributes(name: str, biomass_unit: str) -> Mapping[str, Any]:
+    if name == "score":
+        return {"units": "1", "long_name": "each replicate's score on each metric, in that metric's own unit"}
+    attributes = store.describe(name, biomass_unit)
+    if name in MAPPED:
+        attributes["long_name"] += "; mean over the first map_replicates"
+    return attributes
+
+
+def _header(layout: Layout, errors: Sequence[Sequence[str]]) -> xr.Dataset:
+    """The coordinates and the provenance."""
+    plan, labels = layout.plan, dict(layout.labels)
+    metric, metric_stock = zip(*labels.pop("criterion"), strict=True)
+    stocks = {
+        name: (stock.label or name, model.species_of(name))
+        for model in plan.models
+        for name, stock in model.stocks.items()
+    }
+    units = np.zeros((len(plan.models), layout.sizes["season"], layout.sizes["cell"]), np.int32)
+    areas = np.full(units[:, 0].shape, np.nan)
+    for n, world in enumerate(plan.worlds):
+        seasons, cells = ([labels[axis].index(x) for x in layout.own[n][axis]] for axis in ("season", "cell"))
+        units[n][np.ix_(seasons, cells)], areas[n, cells] = world.cells.unit, world.cells.area_km2
+    procedures = {each.name: each for model in plan.models for each in plan.procedures_of(model)}
+    maps = {world.scenario.geography.map: world.cells.layers for world in plan.worlds if world.cells.layers}
+    coords = {
+        **{axis: np.array(values) if values else np.array([], str) for axis, values in labels.items()},
+        "model": [model.name for model in plan.models],
+        "procedure": plan.procedure_names,
+        "replicate": np.arange(plan.replicates),
+        "sample": np.arange(layout.sizes["sample"]),
+        "metric": ("criterion", list(metric)),
+        "metric_stock": ("criterion", list(metric_stock)),
+        "stock_label": ("stock", [stocks[name][0] for name in labels["stock"]]),
+        "stock_species": ("stock", [stocks[name][1] for name in labels["stock"]]),
+    }
+    variables = {
+        "error": (("model", "procedure"), np.array(errors, object), {"long_name": "why a procedure failed"}),
+        "failed": (("model", "procedure"), np.array([[bool(error) for error in row] for row in errors])),
+        "core": ("model", [model.name in plan.core for model in plan.models]),
+        "model_description": ("model", [model.description for model in plan.models]),
+        "map_replicates": ("model", [len(piece.replicates) for piece in plan.pieces() if piece.replicates[0] == 0]),
+        "model_map": ("model", [model.geography.map or "" for model in plan.models]),
+        "first_projection_year": ("model", [model.time.first_projection_year for model in plan.models]),
+        "procedure_description": (
+            "procedure",
+            [each.description for each in plan.procedures] or ["Each model's own"],
+        ),
+        "unit": (
+            ("model", "season", "cell"),
+            units,
+            {"long_name": "management Unit; 0 if the model lacks the cell"},
+        ),
+        "area_km2": (("model", "cell"), areas, {"units": "km2"}),
+    }
+    attributes = store.provenance("study", plan.seed) | {
+        "study": plan.name,
+        "description": plan.description,
+        "question": plan.question.model_dump_json() if plan.question else "",
+        "replicates": plan.replicates,
+        "scenarios": json.dumps({model.name: to_toml(model) for model in plan.models}),
+        "procedures": json.dumps({name: each.definition for name, each in procedures.items()}),
+        "maps": json.dumps(maps, separators=(",", ":")),
+    }
+    return xr.Dataset(variables, coords, attributes)

@@ -1,0 +1,26 @@
+"""Cutting replicates into batches."""
+
+from collections.abc import Sequence
+
+from spatial_redfish.simulation.world import World
+
+BATCH_BYTES = 4_000_000
+"""The fish of a batch should stay in the processor's cache..."""
+SMALLEST, LARGEST = 16, 1000
+"""...but loops over fewer replicates than this vectorise badly, and more only cost memory."""
+
+
+def state_bytes(world: World) -> int:
+    """For the fish of one replicate."""
+    return 8 * len(world.cells) * sum(stock.ages + 1 for stock in world.scenario.stocks.values())
+
+
+def size(world: World, replicates: int) -> int:
+    """One that gives nearly equal batches. It does not depend on the number of workers."""
+    largest = min(max(BATCH_BYTES // state_bytes(world), SMALLEST), LARGEST)
+    count = -(-replicates // largest)
+    return max(-(-replicates // count), SMALLEST)
+
+
+def split(replicates: Sequence[int], size: int) -> list[Sequence[int]]:
+    return [replicates[start : start + size] for start in range(0, len(replicates), size)]
