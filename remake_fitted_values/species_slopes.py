@@ -1,22 +1,20 @@
 """Tune the slopes of MPs 46-48 as McAllister et al. 2021, Appendix H describes.
 
-Each is the steepest that keeps its species' median harvest rate below U_MSY in 95% of years under om1.
-Asking that of every replicate's years instead leaves almost none of the gain that the paper reports.
+Each is the steepest that keeps its species' harvest rate below U_MSY in 95% of future years under om1.
 Usage: python remake_fitted_values/species_slopes.py
 """
 
 import numpy as np
 
 import spatial_redfish as sr
-from spatial_redfish.studies.named_procedures import load_procedure
 
 SPECIES = ["mentella", "fasciatus"]
 
 
 def years_below_u_msy(slopes: np.ndarray) -> np.ndarray:
-    rule = load_procedure("mp48").rule.settings.model_copy(update={"slope": dict(zip(SPECIES, slopes, strict=True))})
+    rule = sr.load_procedure("mp48", {"slope": dict(zip(SPECIES, slopes, strict=True))})
     study = sr.evaluate("om1", rule, replicates=1000, seed=2).squeeze().sel(year=slice(2018, None))
-    return ((study.harvest_rate / study.u_msy).median("replicate") < 1).mean("year").values
+    return (study.harvest_rate < study.u_msy).mean(["replicate", "year"]).values
 
 
 if __name__ == "__main__":

@@ -1,7 +1,9 @@
-"""The errors that users are meant to read."""
+"""The errors and warnings that users are meant to read."""
 
 import difflib
 import importlib
+import sys
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -12,6 +14,18 @@ class InputError(ValueError):
 
 class ProcedureError(InputError):
     """A management procedure raised, or returned something that is not a catch limit."""
+
+
+class InputWarning(UserWarning):
+    """Input that can be used, but does not do what its author may expect."""
+
+
+def warn(message: str) -> None:
+    """The warning points at the user's own line."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputWarning, stacklevel=level)
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

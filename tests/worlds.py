@@ -36,6 +36,30 @@ def pond(cells=3, **settings):
     )
 
 
+COD = Scenario.model_validate(
+    {
+        "time": {"first_year": 2001, "first_projection_year": 2011, "last_year": 2030},
+        "stocks": {
+            "cod": {
+                "ages": 15,
+                "natural_mortality": 0.2,
+                "maturity": {"age50": 4.0, "spread": 0.7},
+                "growth": {"asymptotic_length": 80.0, "rate": 0.2, "weight_coefficient": 0.01},
+                "recruitment": {"unfished_recruits": 50.0, "steepness": 0.7},
+            }
+        },
+        "fleets": {"boats": {"retention": {"cod": {"age50": 3.0, "spread": 0.5}}}},
+        "surveys": {"spring": {"season": "year", "species": {"cod": {"error_sd": 0.2}}}},
+    }
+)
+"""One cell and one season, with no noise but the survey's."""
+TWO_FLEETS = {
+    "fleets.boats.share": 0.75,
+    "fleets.trawl": {"share": 0.25, "retention": {"cod": {"age50": 7.0, "spread": 0.5}}},
+}
+NOISY = {"stocks.cod.recruitment.deviate_sd": 0.6}
+
+
 @st.composite
 def ponds(draw):
     """Scenarios that mix every kind of movement, recruitment and fleet."""

@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections.abc import Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import spatial_redfish as sr
-from spatial_redfish.results import scoring
+from spatial_redfish.results.scoring import Scorecard
 from spatial_redfish.simulation.model import Model
 from spatial_redfish.simulation.world import World
 from spatial_redfish.studies import named_procedures
@@ -44,9 +45,9 @@ def run(
     for code in run_types:
         scenario = sr.load_scenario(f"fahrig-{code}" + "+fahrig-as-written" * as_written, overrides)
         rule = named_procedures.load_procedure(scenario.procedure).rule if rate is None else _share_of_census(rate)
-        model = Model(World(scenario, 1, range(replicates)), rule, detail="annual")
+        model, card = Model(World(scenario, 1, range(replicates)), rule, detail="annual"), Scorecard.of(scenario)
         model.run_until()
-        score = dict(zip(scoring.score_labels(scenario), scoring.scores(model, scoring.references(model)), strict=True))
+        score = dict(zip(card.criteria, card.score(partial(_variable, model)), strict=True))
         tables[code] = pd.DataFrame(
             {name: score[label] for name, label in SCORES.items()}
             | {
@@ -55,6 +56,10 @@ def run(
             }
         )
     return pd.concat(tables, names=["run_type", "replicate"])
+
+
+def _variable(model: Model, name: str) -> np.ndarray:
+    return np.moveaxis(model.record[name], -1, 0)
 
 
 def _share_of_census(rate: float) -> Any:

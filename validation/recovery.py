@@ -5,6 +5,7 @@ that contracts from a surveyed margin to a surveyed core. Each truth is drawn fr
 """
 
 import sys
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -68,7 +69,9 @@ def simulated_data(seed: int) -> tuple[dict[str, float], dict[str, pd.DataFrame]
             "stocks.fish.recruitment.strengths": random.lognormal(0, YEAR_CLASS_SD, 29),
             "history.landings": {"fish": catch},
         }
-        run = sr.simulate(WORLD, replicates=1, overrides=truth | others).sel(replicate=0, species="fish", year=YEARS)
+        with warnings.catch_warnings(action="ignore", category=sr.InputWarning):  # of landings that it cannot yield
+            run = sr.simulate(WORLD, replicates=1, overrides=truth | others)
+        run = run.sel(replicate=0, species="fish", year=YEARS)
         if np.allclose(run.landings, catch):
             break
     index = run["index"].to_series().rename("biomass_kt").reset_index()

@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -10,29 +10,36 @@ import numpy as np
 
 from spatial_redfish.advice import exceptional, index_record
 from spatial_redfish.advice.exceptional import Check
+from spatial_redfish.advice.index_record import Setting
 from spatial_redfish.checks import whole_number
-from spatial_redfish.errors import InputError
+from spatial_redfish.errors import InputError, warn
 from spatial_redfish.management import indices
-from spatial_redfish.management.decision import checked
+from spatial_redfish.management.decision import Decision, checked
 from spatial_redfish.management.observations import Observations
 from spatial_redfish.management.procedures import Composed, Working
+from spatial_redfish.scenario import idle
+from spatial_redfish.scenario.loading import ScenarioLike, load_scenario
+from spatial_redfish.scenario.procedures import CONSTANTS, Exceptional, Procedure
+from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.scenario.study import load_study
+from spatial_redfish.scenario.units import BiomassUnit
 from spatial_redfish.simulation.model import Model
 from spatial_redfish.simulation.world import World
 from spatial_redfish.studies import named_procedures
 from spatial_redfish.tables.columns import YEAR
-from spatial_redfish.tables.series import Series, read_indices
+from spatial_redfish.tables.series import Series, Yearly, read_indices
 from spatial_redfish.tables.sources import TableLike
-from spatial_redfish.tables.survey_indices import Key, identify
+from spatial_redfish.tables.survey_indices import Key, identify, surveys_named
 
-STUDY, REPLICATES, SEED = "published", 200, 1
-"""The projected interval of J pools this many replicates of each of the study's core models."""
+REPLICATES, SEED = 200, 1
+"""The projected interval of J pools this many replicates of each core model."""
 
 
 def advise(
     index: TableLike,
     *,
     procedure: named_procedures.ProcedureLike = "mp45",
+    scenario: ScenarioLike | None = None,
     year: int | None = None,
     last_limit: float | None = None,
     projection: bool = True,
@@ -42,13 +49,15 @@ def advise(
     Args:
         index: a file or a DataFrame, with the year and one column for each species, or in long form.
         procedure: a built-in name or a TOML path.
+        scenario: the one that it was tested on. It gives the first year under the procedure, the species, the
+            surveys and the unit, and projects J.
         year: the year of the limit; by default the one after the table's last.
-        last_limit: the limit of the year before, kt, for a procedure that limits change.
+        last_limit: the limit of the year before, for a procedure that limits change or holds its limit.
         projection: simulate the core models, to compare J with the interval that they project.
 
     Returns:
-        `year`, `procedure`, `catch_limit_kt`, `limit_by_species_kt`, `index_ratio`, `working`,
-        `exceptional_circumstances` and `notes`, as plain values.
+        `year`, `procedure`, `catch_limit` and its `unit`, `catch_limit_kt`, `limit_by_species_kt`, `index_ratio`,
+        `working`, `exceptional_circumstances` and `notes`, as plain values.
     """
     named = named_procedures.load_procedure(procedure)
     if not isinstance(rule := named.rule, Composed):
@@ -60,43 +69,121 @@ def advise(
             f"{assessment.model} on your files, with the procedure's assessment.options. {reading}."
         )
     if last_limit is not None and not (isinstance(last_limit, numbers.Real) and 0 <= last_limit < math.inf):
-        raise InputError(f"last limit: {last_limit!r} will not do. Give a number of kt, from 0 up.")
+        raise InputError(f"last limit: {last_limit!r} will not do. Give a number from 0 up.")
     table = read_indices(index)
     year = table.last_year + 1 if year is None else whole_number("year", year, int(YEAR.least))
     if year > YEAR.most + 1:
         raise InputError(f"year: {year} is too far ahead. Give a year soon after {table.last_year}.")
-    notes = list(table.notes)
-    found = identify(table, rule.settings.surveys, notes)
-    seen = index_record.observe(table.file, found, rule.settings, year, last_limit, notes)
+    notes, model = list(table.notes), None if scenario is None else load_scenario(scenario)
+    for message in idle.in_procedure(rule.settings):
+        warn(f"procedure {named.name}: {message}")
+    setting = _setting(rule.settings, model, table, year, notes)
+    rule = Composed(_completed(rule.settings, model, setting))
+    found = identify(table, setting.surveys, setting.species, notes)
+    seen = index_record.observe(table.file, found, rule.settings, setting, last_limit, notes)
     working: Working = []
     try:
-        decision = checked(rule.decide(seen, working), seen)
+        decision = _decision(rule, seen, last_limit, working, notes)
     except InputError as error:
         raise InputError(f"{table.file}: procedure {named.name} sets no limit for {year}: {error}") from error
     ratio = _ratio(rule, seen, working, notes)
     if decision.small_fish:
         share, length = decision.small_fish.share, decision.small_fish.length
         notes.append(f"The fishery stays shut if over {share:.0%} of its catch would be below {length:g} cm.")
-    checks = [*_ratio_checks(rule, ratio, year, projection), *_survey_checks(found, seen), *exceptional.JUDGEMENTS]
-    by_species = decision.by_species and {name: np.asarray(kt).item() for name, kt in decision.by_species.items()}
+    checks = [*_ratio_checks(rule, model, ratio, year, projection), *_survey_checks(rule.settings, found, seen)]
+    if not checks:
+        notes.append("The procedure sets no checks for exceptional circumstances. Add them under [exceptional].")
+    unit, limit = setting.unit, decision.total.item()
+    to_kt = unit.in_kt if unit.is_mass else math.nan
+    by_species = decision.by_species and {name: to_kt * np.asarray(x).item() for name, x in decision.by_species.items()}
+    steps = [(step.format(unit=unit.label), _plain(value, seen)) for step, value in working] + _parts(
+        decision, unit.label
+    )
     return {
         "year": year,
         "procedure": named.name,
-        "catch_limit_kt": decision.total.item(),
+        "catch_limit": limit,
+        "unit": unit.label,
+        "catch_limit_kt": limit * to_kt,
         "limit_by_species_kt": by_species,
         "index_ratio": ratio,
-        "working": [{"step": step, "value": _plain(value, seen)} for step, value in working],
-        "exceptional_circumstances": [asdict(check) for check in checks],
+        "working": [{"step": step, "value": value} for step, value in steps],
+        "exceptional_circumstances": [asdict(check) for check in (*checks, *exceptional.JUDGEMENTS)],
         "notes": notes,
     }
 
 
-def projected_ratios(rule: Composed, year: int) -> dict[str, np.ndarray]:
-    """By species, the J behind the limit of `year` in every replicate of the core models."""
-    study = load_study(STUDY)
+def _setting(settings: Procedure, model: Scenario | None, table: Yearly, year: int, notes: list[str]) -> Setting:
+    """Without a scenario, the procedure's own first year stands for the projection's, or else the year of the limit."""
+    by_constants = [name for key in CONSTANTS if isinstance(each := getattr(settings, key), dict) for name in each]
+    species = {
+        name: settings.species.get(name, [])
+        for name in (model.species if model else [*settings.species, *by_constants])
+    }
+    known = list(model.surveys) if model else surveys_named(table) or ["survey"]
+    first = model.time.first_projection_year if model else min(settings.start_year or year, year)
+    if model and year < first:
+        raise InputError(f"year: {model.file} is under a procedure from {first}, not in {year}. Give a later year.")
+    if settings.rule == "index" and settings.reference_years is None:
+        notes.append(f"J is relative to all years before {first}. To keep that period fixed, set reference_years.")
+    return Setting(year, first, settings.surveys_among(known), species, model.unit if model else BiomassUnit("kt"))
+
+
+def _completed(settings: Procedure, model: Scenario | None, setting: Setting) -> Procedure:
+    """One with no first year is taken to be under way, so that its limit on change applies."""
+    known: dict[str, Any] = {"surveys": setting.surveys}
+    if model is None and settings.start_year is None:
+        if settings.ramp:
+            raise InputError(
+                "the procedure's ramp rises from its first year. Give it a start_year, or name its scenario."
+            )
+        known["start_year"] = setting.year - settings.interval
+    return settings.model_copy(update=known)
+
+
+def _decision(
+    rule: Composed, seen: Observations, last_limit: float | None, working: Working, notes: list[str]
+) -> Decision:
+    settings, year = rule.settings, seen.year
+    since = (year - seen.first_projection_year) % settings.interval
+    if settings.interval > 1:
+        notes.append(
+            f"The limit is set every {settings.interval} years from {seen.first_projection_year}: "
+            f"that of {year - since} holds through {year - since + settings.interval - 1}."
+        )
+    if since and str(year) not in settings.fixed and settings.rule != "effort":
+        if last_limit is None:
+            raise InputError(f"that of {year - since} holds. Give it with --last-limit, or ask for that --year.")
+        working.append((f"Limit held since {year - since}, {{unit}}", np.array([last_limit], float)))
+        return Decision(limit=np.array([last_limit], float), small_fish=settings.small_fish)
+    if last_limit is not None and not settings.change_limit:
+        notes.append("The last limit was not used: the procedure does not limit change.")
+    if year < (settings.start_year or year) and str(year) not in settings.fixed:
+        notes.append(
+            f"The rule starts in {settings.start_year}. This limit is its before_start, and owes nothing to the index."
+        )
+    return checked(rule.decide(seen, working), seen)
+
+
+def _parts(decision: Decision, unit: str) -> list[tuple[str, float]]:
+    """The steps that divide a limit between Units or fleets, and those that limit effort."""
+    effort = decision.effort if isinstance(decision.effort, Mapping) else None
+    forms = {
+        f"Limit for Unit {{}}, {unit}": decision.by_unit,
+        f"Limit for {{}}, {unit}": decision.by_fleet,
+        "Effort of {}, km2": effort,
+    }
+    return [
+        (form.replace("{}", str(name), 1), np.asarray(x).item())
+        for form, parts in forms.items()
+        for name, x in (parts or {}).items()
+    ]
+
+
+def projected_ratios(rule: Composed, models: Sequence[Scenario], year: int) -> dict[str, np.ndarray]:
+    """By species, the J behind the limit of `year` in every replicate of the models."""
     pooled: dict[str, list[np.ndarray]] = {}
-    for name in study.settings.core or study.settings.models:
-        scenario = study.scenario(name)
+    for scenario in models:
         if year > scenario.time.last_year:
             raise InputError(f"their projections end in {scenario.time.last_year}.")
         model = Model(World(scenario, SEED, range(REPLICATES)), rule, detail="annual")
@@ -124,37 +211,55 @@ def _ratio(rule: Composed, seen: Observations, working: Working, notes: list[str
         return None
     if steps[0][0] not in dict(working):
         working[:0] = steps
-    ran = seen.years[indices.surveyed_years(seen, settings.surveys[0], settings.large_fish)]
-    first, last = index_record.reference_span(settings)
+    ran = seen.years[indices.surveyed_years(seen, seen.surveys[0], settings.large_fish)]
+    first, last = index_record.reference_span(settings, seen.first_projection_year)
     first = first or int(ran[0])
     if (count := np.count_nonzero((ran >= first) & (ran <= last))) <= last - first:
         notes.append(f"The reference mean rests on {count} of the {last - first + 1} years {first}–{last}.")
-    if (count := np.count_nonzero(ran >= seen.year - settings.recent_years)) < settings.recent_years:
+    if (count := np.count_nonzero(ran > seen.years[-1] - settings.recent_years)) < settings.recent_years:
         stale = "" if count else f", so that of {ran[-1]} stands"
         notes.append(f"There is an index for {count} of the last {settings.recent_years} years{stale}.")
     return _plain(ratio, seen)
 
 
-def _ratio_checks(rule: Composed, ratio: dict[str, float] | None, year: int, projection: bool) -> list[Check]:
-    if ratio is None or year < exceptional.FIRST_RATIO_YEAR:
-        reason = "There is no J." if ratio is None else f"It applies from {exceptional.FIRST_RATIO_YEAR}."
-        return [Check(name, "not checked", reason) for name in (exceptional.LOW_RATIO, exceptional.UNEXPECTED_RATIO)]
-    interval = Check(exceptional.UNEXPECTED_RATIO, "not checked", "The projection was skipped.")
-    if projection:
-        try:
-            interval = exceptional.unexpected_ratio(ratio, projected_ratios(rule, year))
-        except InputError as error:
-            interval = Check(exceptional.UNEXPECTED_RATIO, "not checked", f"The core models cannot say: {error}")
-    return [exceptional.low_ratio(ratio), interval]
+def _ratio_checks(
+    rule: Composed, model: Scenario | None, ratio: dict[str, float] | None, year: int, projection: bool
+) -> list[Check]:
+    protocol = rule.settings.exceptional or Exceptional()
+    judged = (
+        "There is no J."
+        if ratio is None
+        else f"It applies from {protocol.first_year}."
+        if year < (protocol.first_year or year)
+        else ratio
+    )
+    checks = [] if protocol.lowest_ratio is None else [exceptional.low_ratio(judged, protocol.lowest_ratio)]
+    if protocol.study is None and (model is None or ratio is None):
+        return checks
+    if isinstance(judged, str) or not projection:
+        reason = judged if isinstance(judged, str) else "The projection was skipped."
+        return [*checks, Check(exceptional.UNEXPECTED_RATIO, "not checked", reason)]
+    models = [model] if model else load_study(protocol.study or "").core
+    try:
+        return [*checks, exceptional.unexpected_ratio(judged, projected_ratios(rule, models, year))]
+    except InputError as error:
+        return [*checks, Check(exceptional.UNEXPECTED_RATIO, "not checked", f"The core models cannot say: {error}")]
 
 
-def _survey_checks(found: Mapping[Key, Series], seen: Observations) -> list[Check]:
-    past = {
-        key: {int(year): float(value) for year, value in zip(each.years, each.values, strict=True) if year < seen.year}
+def _survey_checks(settings: Procedure, found: Mapping[Key, Series], seen: Observations) -> list[Check]:
+    protocol, checks = settings.exceptional or Exceptional(), []
+    mature = {
+        (key.survey, key.species): {
+            int(year): float(x) for year, x in zip(each.years, each.values, strict=True) if year < seen.year
+        }
         for key, each in found.items()
+        if key.sizes == "mature"
     }
-    mature = {(key.survey, key.species): index for key, index in past.items() if key.sizes == "mature"}
-    surveyed = []
-    if "unit1" in seen.surveys:
-        surveyed = seen.years[~np.isnan(seen.index("unit1")[0]).any(axis=-1)].tolist()
-    return [exceptional.low_mature(mature, seen.species), exceptional.missed_survey(surveyed, seen.year)]
+    if protocol.historical_years or mature:
+        checks.append(exceptional.low_mature(mature, seen.species, protocol.historical_years))
+    if protocol.missed_years:
+        surveyed = seen.years[~np.isnan(seen.index(seen.surveys[0])[0]).any(axis=-1)].tolist()
+        checks.append(
+            exceptional.missed_survey(seen.surveys[0], surveyed, seen.year - settings.data_lag, protocol.missed_years)
+        )
+    return checks

@@ -35,7 +35,7 @@ class Curve:
 def curve(stock: Stock, replicates: int) -> Curve:
     settings = stock.recruitment
     assert settings.steepness is not None
-    weight = schedules.weight(stock.growth, schedules.length(stock.growth, stock.ages))
+    weight = schedules.weight_at_age(stock)
     per_recruit = (schedules.unfished_per_recruit(stock) * schedules.maturity(stock) * weight).cumsum(axis=0)[-1]
     recruits = settings.unfished_recruits if settings.unfished_ssb is None else settings.unfished_ssb / per_recruit
     recruits = np.full(replicates, recruits)

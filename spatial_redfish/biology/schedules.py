@@ -66,6 +66,10 @@ def weight(growth: Growth, length_cm: np.ndarray) -> np.ndarray:
     return growth.weight_coefficient * length_cm**growth.weight_exponent / 1000
 
 
+def weight_at_age(stock: Stock) -> np.ndarray:
+    return weight(stock.growth, length(stock.growth, stock.ages))
+
+
 def natural_mortality(stock: Stock) -> np.ndarray:
     smallness = stock.growth.asymptotic_length / length(stock.growth, stock.ages)
     return stock.natural_mortality * smallness**stock.lorenzen_exponent

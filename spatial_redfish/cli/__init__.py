@@ -1,6 +1,7 @@
 """The command line. Commands are thin, and import what they need only when they run."""
 
 import sys
+import warnings
 
 import typer
 
@@ -22,7 +23,7 @@ from spatial_redfish.cli import (
     tune,
 )
 from spatial_redfish.cli.list import list_built_ins
-from spatial_redfish.errors import InputError
+from spatial_redfish.errors import InputError, InputWarning
 from spatial_redfish.version import __version__
 
 app = typer.Typer(
@@ -68,6 +69,9 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="replace")
     try:
-        app(prog_name="spatial-redfish")
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", InputWarning)
+            warnings.showwarning = lambda message, *_, **__: print(f"Warning: {message}", file=sys.stderr)
+            app(prog_name="spatial-redfish")
     except InputError as error:
         sys.exit(f"Error: {error}")

@@ -1,5 +1,6 @@
 """The command that applies a procedure to real indices."""
 
+import math
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -15,11 +16,14 @@ def advise(
     ] = None,
     index: Annotated[Path | None, typer.Option(metavar="FILE", help="Another way to name the file.")] = None,
     procedure: Annotated[str, typer.Option(help="A built-in name or a TOML path.")] = "mp45",
+    scenario: Annotated[
+        str | None, typer.Option(help="The scenario that it was tested on, for its first year, species and unit.")
+    ] = None,
     year: Annotated[
         int | None, typer.Option(help="The year of the limit; by default the file's last plus one.")
     ] = None,
     last_limit: Annotated[
-        float | None, typer.Option(metavar="KT", help="The year before's limit, for a procedure that limits change.")
+        float | None, typer.Option(help="The year before's limit, for a procedure that limits change or holds it.")
     ] = None,
     projection: Annotated[bool, typer.Option(help="Simulate the core models, to check J against them.")] = True,
     as_json: options.Json = False,
@@ -30,7 +34,9 @@ def advise(
     from spatial_redfish.advice.advise import advise as set_limit
     from spatial_redfish.cli.terminal import show_json
 
-    found = set_limit(source, procedure=procedure, year=year, last_limit=last_limit, projection=projection)
+    found = set_limit(
+        source, procedure=procedure, scenario=scenario, year=year, last_limit=last_limit, projection=projection
+    )
     (show_json if as_json else _show)(found)
 
 
@@ -55,6 +61,11 @@ def _show(advice: dict[str, Any]) -> None:
     print()
     for note in advice["notes"]:
         print(f"Note: {note}")
-    print(f"Catch limit for {advice['year']} under {advice['procedure']}: {advice['catch_limit_kt']:.3f} kt")
+    limit = (
+        "none, as it limits effort"
+        if math.isnan(advice["catch_limit"])
+        else f"{advice['catch_limit']:.3f} {advice['unit']}"
+    )
+    print(f"Catch limit for {advice['year']} under {advice['procedure']}: {limit}")
     if any(check["status"] == "triggered" for check in checks):
         print("Exceptional circumstances are triggered: review the procedure before using this limit.")

@@ -10,6 +10,18 @@ from spatial_redfish.cli import options
 if TYPE_CHECKING:
     import xarray as xr
 
+HEADINGS = {
+    "mean_catch": "Mean catch",
+    "median_catch": "Median",
+    "low_catch": "Poor 10%",
+    "catch_variation": "Variation",
+    "above_lrp_after_10": "> LRP",
+    "above_usr_after_10": "> USR",
+    "below_u_msy": "< U_MSY",
+}
+REBUILDING = {"reaches_lrp_by_10": "LRP by 10", "reaches_usr_by_10": "USR by 10"}
+"""For want of room, these are shown only if a procedure misses one."""
+
 
 def mse(
     study: Annotated[str, typer.Argument(help="A built-in name or a TOML path.")],
@@ -20,6 +32,10 @@ def mse(
     ] = None,
     replicates: Annotated[int | None, typer.Option(help="Simulated futures for each pair.")] = None,
     seed: Annotated[int | None, typer.Option(help="The same seed gives the same futures.")] = None,
+    objectives: options.Objectives = None,
+    best_case: Annotated[
+        bool | None, typer.Option(help="Find what a manager who knew the truth could have caught.")
+    ] = None,
     workers: options.Workers = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on the workers of this Dask scheduler instead.")
@@ -32,9 +48,10 @@ def mse(
     An interrupted study resumes when the same command is given again.
     """
     from spatial_redfish.cli.terminal import progress_bar
+    from spatial_redfish.results.cautions import failures
     from spatial_redfish.scenario.study import load_study
     from spatial_redfish.studies import named_procedures
-    from spatial_redfish.studies.evaluate import failures, run_plan
+    from spatial_redfish.studies.evaluate import run_plan
     from spatial_redfish.studies.execution.workers import cores
     from spatial_redfish.studies.plan import plan_study
 
@@ -45,6 +62,8 @@ def mse(
         procedures=[named_procedures.load_procedure(each) if callable(each) else each for each in chosen],
         replicates=replicates,
         seed=seed,
+        objectives=options.objectives(objectives),
+        best_case=best_case,
     )
 
     def write(dataset: "xr.Dataset") -> None:
@@ -75,23 +94,34 @@ def _show(study: "xr.Dataset") -> None:
 
     summary = Summary(study)
     for title, models in summary.groups():
+        standings, objectives = summary.standings(models), summary.objectives(models)
+        catches = [
+            summary.definitions[name]
+            for name in dict.fromkeys([summary.goal_name, *HEADINGS])
+            if name in standings[0].means
+        ]
+        catches = [metric for metric in catches if metric not in objectives]
+        if not any(set(each.misses["metric"]) & set(REBUILDING) for each in standings):
+            objectives = {metric: stocks for metric, stocks in objectives.items() if metric.name not in REBUILDING}
         rows = []
-        for each in summary.standings(models):
-            lowest = [each.lowest(name) for name in ("above_lrp_after_10", "above_usr_after_10", "below_u_msy")]
-            cells = [f"{each.mean_catch:.1f}", *(f"{x:.0%}" for x in (each.catch_variation, *lowest))]
+        for each in standings:
+            cells = [metric.text(each.means[metric.name]) for metric in catches]
+            for metric, stocks in objectives.items():
+                cells.append(metric.text(metric.sign * min(metric.sign * each.worst[metric.name, x] for x in stocks)))
+            cells += [f"{each.of_best_case:.0%}".replace("nan%", "–")] * (summary.best_cases is not None)
             rows.append((each.procedure, each.outcome, *(["-"] * len(cells) if each.failed else cells)))
-        columns = (
-            "Procedure",
-            "Objectives",
-            f"Catch, {summary.unit}",
-            "Variation",
-            "> LRP",
-            "> USR",
-            "< U_MSY",
+        columns = [
+            (HEADINGS | REBUILDING).get(metric.name, metric.name.replace("_", " "))
+            for metric in (*catches, *objectives)
+        ]
+        show_table(
+            title,
+            ["Procedure", "Objectives", *columns, *["Of best"] * (summary.best_cases is not None)],
+            rows,
+            text_columns=2,
         )
-        show_table(title, columns, rows, text_columns=2)
     if summary.groups():
-        print("Shares are of years, for the stock that does worst.\n")
+        print(f"Catches are in {summary.unit} a year. Each objective is shown for the stock that does worst.\n")
     headings, abundances = summary.abundance_table()
     if abundances:
         show_table(f"Mean (and CV) over the last 30 years, in units of {summary.unit}", headings, abundances)

@@ -19,6 +19,12 @@ Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace what is al
 Workers = Annotated[int | None, typer.Option(help="Processes; one for each core by default.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 PROCEDURE_HELP = "a built-in name, a TOML path, or FILE.py:FUNCTION (which runs that file)"
+Objectives = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="FILE", help="A TOML file of objectives, or FILE.py:METRIC (which runs that file). Repeatable."
+    ),
+]
 Set = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a setting, such as time.last_year=2040. Repeatable."),
@@ -57,6 +63,14 @@ def years(text: str | None) -> tuple[int, int] | None:
 
 def procedure(text: str) -> Any:
     """A name or a path as it is, or the function that FILE.py:FUNCTION stands for."""
-    from spatial_redfish.studies.named_procedures import import_function
+    from spatial_redfish.studies.python_files import import_named
 
-    return import_function(text) if ".py:" in text else text
+    return import_named(text, callable, "function") if ".py:" in text else text
+
+
+def objectives(given: list[str] | None) -> list[Any]:
+    """Paths as they are, and the metrics that FILE.py:METRIC stands for."""
+    from spatial_redfish.management.metrics import Metric
+    from spatial_redfish.studies.python_files import import_named
+
+    return [import_named(x, lambda each: isinstance(each, Metric), "Metric") if ".py:" in x else x for x in given or []]

@@ -8,13 +8,17 @@ def reference_points(
 ) -> None:
     """Show unfished biomass and MSY by stock."""
     from spatial_redfish.cli.terminal import show_json, show_table
+    from spatial_redfish.scenario.loading import load_scenario
     from spatial_redfish.studies.reference_points import reference_points as find
 
-    points = find(scenario, overrides=options.overrides(assignments))
+    settings = load_scenario(scenario, options.overrides(assignments))
+    points, unit = find(settings), settings.biomass_unit
     if as_json:
         return show_json(points)
     rows = [
         (name, f"{p['ssb0']:.1f}", f"{p['u_msy']:.3f}", f"{p['msy']:.2f}", f"{p['ssb_msy']:.1f}")
         for name, p in points.items()
     ]
-    show_table(f"Reference points of {scenario}", ("Stock", "SSB0, kt", "U_MSY", "MSY, kt", "SSB_MSY, kt"), rows)
+    show_table(
+        f"Reference points of {scenario}", ("Stock", f"SSB0, {unit}", "U_MSY", f"MSY, {unit}", f"SSB_MSY, {unit}"), rows
+    )

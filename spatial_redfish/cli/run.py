@@ -51,7 +51,7 @@ def run(
 
 def _show(run: "xr.Dataset") -> None:
     from spatial_redfish.cli.terminal import show_table
-    from spatial_redfish.results.verdict import failed_fits
+    from spatial_redfish.results.cautions import failed_fits
 
     future = run.sel(year=slice(run.attrs["first_projection_year"], None))
     first, last = future["year"].values[[0, -1]]

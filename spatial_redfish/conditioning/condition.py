@@ -18,7 +18,7 @@ from spatial_redfish.conditioning.replay import Problem
 from spatial_redfish.errors import InputError
 from spatial_redfish.scenario.conditioned import Conditioned
 from spatial_redfish.scenario.loading import ScenarioLike, load_scenario
-from spatial_redfish.scenario.schema import landings_scope
+from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.studies.execution import batches
 from spatial_redfish.studies.preflight import check_scenario
 from spatial_redfish.studies.simulate import Progress
@@ -60,7 +60,7 @@ def condition(
     settings = load_scenario(scenario, {**(overrides or {}), "history.conditioned": None})
     world = check_scenario(settings)
     everything = read_data(settings, catch, index, lengths)
-    _require_landings(everything, settings.time.first_projection_year, world.units)
+    _require_landings(everything, settings, world.units)
     require_memory(draws * (3 * batches.state_bytes(world) + 500 * len(world.settings)), "Ask for fewer draws.")
     data = everything if until is None else everything.until(until)
     if not _enough(data):
@@ -80,10 +80,17 @@ def condition(
     parameters, count = problem.parameters, len(problem.parameters)
     assert replay.harvest_rate is not None
     layout = (settings.time.first_year, list(settings.time.seasons), settings.species, world.units)
+    by_fleet = dict(zip(settings.fleets, replay.harvest_rate, strict=True)) if len(settings.fleets) > 1 else {}
     biomass = diagnostics.biomass(problem, replay)
     return Conditioning(
         scenario=settings,
-        model=Conditioned(*layout, replay.harvest_rate, parameters.start, parameters.shifts(x[:count])),
+        model=Conditioned(
+            *layout,
+            replay.harvest_rate.sum(axis=0),
+            parameters.start,
+            parameters.stored_shifts(x[:count]),
+            by_fleet=by_fleet,
+        ),
         estimates=diagnostics.estimates(problem, mode, drawn),
         residuals=diagnostics.index_residuals(everything, problem, replay, random),
         length_residuals=diagnostics.length_residuals(problem, replay),
@@ -105,12 +112,13 @@ def _enough(data: Data) -> bool:
     return data.index_values >= FEWEST_INDEX_VALUES
 
 
-def _require_landings(data: Data, first_projection_year: int, units: list[int]) -> None:
+def _require_landings(data: Data, scenario: Scenario, units: list[int]) -> None:
+    first_projection_year = scenario.time.first_projection_year
     if data.last_year < first_projection_year - 1:
         raise InputError(
             f"catch: it ends in {data.last_year}, but the history runs to {first_projection_year - 1}. "
             f"Add the later years, or set time.first_projection_year = {data.last_year + 1}."
         )
     for key in data.landings:
-        if (unit := landings_scope(key)[1]) not in (None, *units):
+        if (unit := scenario.scope_of(key).unit) not in (None, *units):
             raise InputError(f"catch: the scenario has no Unit {unit}. Add those landings to another series.")

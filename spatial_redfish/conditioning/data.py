@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from spatial_redfish.errors import InputError
+from spatial_redfish.errors import InputError, warn
 from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.tables.columns import plain
 from spatial_redfish.tables.lengths import read_lengths
-from spatial_redfish.tables.series import Series, read_catches, read_indices
+from spatial_redfish.tables.series import Series, Yearly, read_catches, read_indices
 from spatial_redfish.tables.sources import TableLike
 
 FEWEST_INDEX_VALUES = 5
@@ -38,7 +38,9 @@ class Index:
 class Lengths:
     name: str
     survey: str | None
-    """None for the landings of all fleets."""
+    """None for the landings."""
+    fleet: str | None
+    """Whose landings; None is all of them."""
     species: list[str]
     years: np.ndarray
     classes: np.ndarray
@@ -82,18 +84,23 @@ class Data:
 
 
 def read_data(scenario: Scenario, catch: TableLike, index: TableLike, lengths: TableLike | None) -> Data:
-    catches, surveys = read_catches(catch), read_indices(index)
+    catches = _in_unit(read_catches(catch, any_unit=not scenario.unit.is_mass), scenario)
+    surveys = _in_unit(read_indices(index), scenario)
     notes, first, last = catches.notes + surveys.notes, scenario.time.first_year, catches.last_year
     landings: dict[str, np.ndarray] = {}
     for each in catches.series:
         _require_years(catches.file, each.rows, each.years, first, last)
         unit = re.search(r"(?:^|_)unite?_?(\d+)(?:_|$)", _words(each))
         species = _species(each, scenario, catches.file)
-        key = " ".join(
-            [species[0] if len(species) < len(scenario.species) else "all", *([f"unit{unit[1]}"] if unit else [])]
-        )
+        fleet = _fleet(_words(each), each.labels.get("fleet"), scenario, f"{catches.file}: row {each.rows[0]}")
+        which = species[0] if len(species) < len(scenario.species) else None if fleet else "all"
+        key = " ".join(filter(None, [fleet, which, unit and f"unit{unit[1]}"]))
         landings.setdefault(key, np.zeros(last - first + 1))[each.years - first] += each.values
         notes.append(f"'{each.name}' is read as landings of: {key}.")
+    if len(scenario.fleets) > 1 and any(scenario.scope_of(key).fleet is None for key in landings):
+        notes.append(
+            f"Landings that name none of the fleets ({', '.join(scenario.fleets)}) are divided by their shares."
+        )
     listed = {int(year) for each in catches.series for year in each.years}
     if gaps := sorted(set(range(min(listed), last + 1)) - listed):
         raise InputError(f"{catches.file}: there is no catch for {gaps[0]}. Give every year, with 0 if it was nil.")
@@ -107,6 +114,17 @@ def read_data(scenario: Scenario, catch: TableLike, index: TableLike, lengths: T
     if not any(values.any() for values in landings.values()):
         raise InputError(f"{catches.file}: every catch is zero, so the stock's size cannot be told. Check the file.")
     return data
+
+
+def _in_unit(table: Yearly, scenario: Scenario) -> Yearly:
+    """Masses in the scenario's own unit."""
+    unit = scenario.unit
+    if not unit.is_mass and any(each.in_kt for each in table.series):
+        warn(
+            f"{table.file}: its masses are read in kt, which {scenario.file} calls '{unit.label}'. "
+            "Check that they agree."
+        )
+    return replace(table, series=[replace(x, values=x.values / unit.in_kt) if x.in_kt else x for x in table.series])
 
 
 def _index(series: Series, scenario: Scenario, file: str, last: int, notes: list[str]) -> Index:
@@ -149,8 +167,9 @@ def _lengths(source: TableLike, scenario: Scenario, last: int, notes: list[str])
         sample = scenario.conditioning.fishery_lengths if landed else scenario.conditioning.survey_lengths
         shares = table.div(table.sum(axis=1), axis=0).to_numpy()
         species = _among(scenario.species, words) or scenario.species
-        found.append(Lengths(name, survey, species, years, table.columns.to_numpy(float), shares, sample))
-        notes.append(f"'{name}' is read as lengths of {' + '.join(species)} from {survey or 'the landings'}.")
+        fleet = _fleet(words, None, scenario, read.file) if landed else None
+        found.append(Lengths(name, survey, fleet, species, years, table.columns.to_numpy(float), shares, sample))
+        notes.append(f"'{name}' is read as lengths of {' + '.join(species)} from {survey or fleet or 'the landings'}.")
     return found
 
 
@@ -172,6 +191,19 @@ def _survey(words: str, name: str, scenario: Scenario, file: str) -> str:
             f"({', '.join(scenario.surveys) or 'it has none'}) in a survey column or in the heading."
         )
     return found[0]
+
+
+def _fleet(words: str, label: str | None, scenario: Scenario, where: str) -> str | None:
+    """The one that a series names. With a single fleet, every series is its own."""
+    if len(scenario.fleets) == 1 or plain(label or "?") in ("all", "total", "toutes"):
+        return None
+    named = [name for name in scenario.fleets if plain(name) == plain(label or "")] or _among(scenario.fleets, words)
+    found = [name for name in named if not any(_among([name], plain(other)) for other in set(named) - {name})]
+    if len(found) > 1 or (label and not found):
+        raise InputError(
+            f"{where}: which fleet is '{label or words}'? Write one of {', '.join(scenario.fleets)}, or all."
+        )
+    return found[0] if found else None
 
 
 def _species(series: Series, scenario: Scenario, file: str) -> list[str]:

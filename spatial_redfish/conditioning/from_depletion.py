@@ -11,11 +11,12 @@ import numpy as np
 
 from spatial_redfish.biology.recruitment import compensation_ratio
 from spatial_redfish.errors import InputError
+from spatial_redfish.management.routine import NoFishing
+from spatial_redfish.numerics.streams import Streams
 from spatial_redfish.scenario.conditioned import Conditioned
 from spatial_redfish.scenario.draws import value_at
 from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.simulation.model import Model
-from spatial_redfish.simulation.streams import Streams
 from spatial_redfish.simulation.world import World
 
 SIZE_RANGE = (0.05, 20.0)
@@ -24,7 +25,7 @@ SIZE_RANGE = (0.05, 20.0)
 
 @dataclass(frozen=True)
 class Target:
-    """What is known of one stock at the start of the projection."""
+    """What is known of one stock at the start of the last year of the history."""
 
     depletion: float
     """Spawning biomass over the unfished."""
@@ -70,11 +71,11 @@ def condition_on_depletion(
     def replay(size: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Current depletion (draw, stock), and harvest rates (year, stock, draw)."""
         world = World(scenario, seed, range(len(size)), shifts(size))
-        model = Model(world, lambda _: 0.0, detail="annual")
-        model.run_until(scenario.time.first_projection_year + 1)
+        model = Model(world, NoFishing(), detail="annual")
+        model.run_until(scenario.time.first_projection_year)
         columns, now = [model.stocks[name].number for name in stocks], scenario.time.history_years
         unfished = np.array([world.curves[name].unfished_ssb for name in stocks])
-        return (model.record["ssb"][now, columns] / unfished).T, model.record["harvest_rate"][:now, columns]
+        return (model.record["ssb"][now - 1, columns] / unfished).T, model.record["harvest_rate"][:now, columns]
 
     def solve(wanted: np.ndarray, relative: bool) -> np.ndarray:
         """The sizes at which depletion, or else depletion times size, is as wanted."""

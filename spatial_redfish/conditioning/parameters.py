@@ -42,6 +42,7 @@ class Parameters:
         if not self.each:
             raise InputError(f"{scenario.file}: conditioning.estimate: it leaves nothing to fit. Name some settings.")
         self.start = {path: paths.get(table, tuple(path.split("."))) for p in self.each for path in p.settings}
+        self._stocks = scenario.stocks
         self.names = [each.name for each in self.each]
         self._year_classes = max((each.years.stop for each in self.each if each.years), default=0)
 
@@ -54,6 +55,14 @@ class Parameters:
             shape = shift.shape if each.years is None else (self._year_classes, len(shift))
             for path in each.settings:
                 found.setdefault(path, np.zeros(shape))[each.years or slice(None)] += shift
+        return found
+
+    def stored_shifts(self, x: np.ndarray) -> dict[str, np.ndarray]:
+        """The fitted scenario lists the year classes that this one does not, so theirs allow for sigma's correction."""
+        found = self.shifts(x)
+        for name, stock in self._stocks.items():
+            if (path := f"stocks.{name}.recruitment.strengths") in found:
+                found[path][len(stock.recruitment.strengths) :] += (stock.recruitment.sigma or 0) ** 2 / 2
         return found
 
     def values(self, x: np.ndarray) -> np.ndarray:

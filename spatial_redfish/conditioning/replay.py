@@ -11,8 +11,9 @@ from spatial_redfish.biology import schedules
 from spatial_redfish.conditioning.data import Data, Index, Lengths
 from spatial_redfish.conditioning.parameters import Parameters
 from spatial_redfish.errors import InputError
+from spatial_redfish.management.routine import NoFishing
 from spatial_redfish.scenario.loading import load_scenario
-from spatial_redfish.scenario.schema import Scenario, landings_scope
+from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.simulation import kernels, past
 from spatial_redfish.simulation.fleet import Fleet
 from spatial_redfish.simulation.model import Model
@@ -43,14 +44,14 @@ class Replay:
     ssb: np.ndarray
     """(year, stock)"""
     harvest_rate: np.ndarray | None
-    """As a conditioned model stores them, if asked for."""
+    """If asked for: fleets, and then the axes of a conditioned model's."""
 
 
 class _Adjusted(Model):
     """A model whose quotas are adjusted as each year opens."""
 
     def __init__(self, world: World, adjust: Callable[[list[Fleet], int], None]) -> None:
-        super().__init__(world, lambda _: 0.0, detail="annual")
+        super().__init__(world, NoFishing(), detail="annual")
         self.adjust = adjust
 
     def open_year(self) -> None:
@@ -71,7 +72,9 @@ class Problem:
         self.data, self.parameters = data, parameters
         self.scenario = load_scenario(scenario, _exact_history(scenario, data))
         self.first_year = scenario.time.first_year
-        scopes = {(int(t), landings_scope(key)[0]): 0 for key, x in data.landings.items() for t in np.flatnonzero(x)}
+        scopes = {
+            (int(t), scenario.scope_of(key).species): 0 for key, x in data.landings.items() for t in np.flatnonzero(x)
+        }
         self.fished = {scope: row for row, scope in enumerate(scopes)}
         self.size = len(parameters) + len(self.fished)
         self._feedback = self._anchor = np.zeros(len(self.fished))
@@ -91,7 +94,7 @@ class Problem:
         """Anchor at the history of the vector `x`, and return the vector that now stands for that history."""
         replay = self.replay(x[:, None], keep_rates=True)
         assert replay.harvest_rate is not None
-        by_year = replay.harvest_rate.sum(axis=(1, 3))[..., 0]
+        by_year = replay.harvest_rate.sum(axis=0).sum(axis=(1, 3))[..., 0]
         species = self.scenario.species
         rates = [by_year[t].max() if name is None else by_year[t, species.index(name)] for t, name in self.fished]
         self._anchor, self._feedback = replay.log_biomass[:, 0], np.minimum(FEEDBACK * np.array(rates), 1)
@@ -104,7 +107,7 @@ class Problem:
         wanted = np.zeros((world.time.history_years, world.size))
 
         def adjust(fleets: list[Fleet], now: int) -> None:
-            for name in {quota.species for quota in fleets[0].quotas}:
+            for name in {quota.species for fleet in fleets for quota in fleet.quotas}:
                 row, stocks = self.fished[now, name], [s for s in model.stocks.values() if name in (None, s.species)]
                 biomass = sum(kernels.weigh(s.at_age, fleets[0].gear.vulnerable_weight(s)) for s in stocks)
                 log_biomass[row] = np.log(np.maximum(biomass, 1e-12))
@@ -120,7 +123,7 @@ class Problem:
             year, season, settings = model.year, model.season, model.settings
             model.step()
             if keep_rates:
-                rates.append(past.harvest_rates(model.fleets, season))
+                rates.append(np.array([past.harvest_rates(fleet, season) for fleet in model.fleets]))
             for each, shares in zip(data.lengths, lengths, strict=True):
                 if model.season == 0 and year in each.years:
                     shares[each.years == year] = _shares_at_length(model, settings, each)
@@ -135,7 +138,9 @@ class Problem:
             for each in data.indices
         ]
         landed = np.divide(record["landings"][:years], wanted, out=np.ones((years, world.size)), where=wanted > 0)
-        stored = np.reshape(rates, (years, len(model.seasons), *rates[0].shape)) if keep_rates else None
+        stored = (
+            np.moveaxis(np.reshape(rates, (years, len(model.seasons), *rates[0].shape)), 2, 0) if keep_rates else None
+        )
         result = Replay(
             list(map(np.asarray, indices)), lengths, landed, errors, log_biomass, record["ssb"][:years], stored
         )
@@ -186,7 +191,9 @@ def _exact_history(scenario: Scenario, data: Data) -> dict[str, Any]:
         "time.first_projection_year": data.last_year + 1,
         "time.last_year": data.last_year + 1,
         "future_recruitment.method": "average",
+        "future_recruitment.regimes": None,
         "stocks.*.reference_years": None,
+        "objectives": None,
     }
     for name, survey in scenario.surveys.items():
         years = [int(each.years.min()) for each in data.series if each.survey == name]
@@ -204,8 +211,8 @@ def _shares_at_length(model: Model, settings: Scenario, lengths: Lengths) -> np.
         if stock.species not in lengths.species:
             continue
         if lengths.survey is None:
-            kept = (schedules.retention(settings, fleet.name, stock.name) for fleet in model.fleets)
-            at_age = sum(killed * share for killed, share in zip(stock.killed, kept, strict=True))
+            fleets = [fleet for fleet in model.fleets if lengths.fleet in (None, fleet.name)]
+            at_age = sum(stock.killed[f.number] * schedules.retention(settings, f.name, stock.name) for f in fleets)
         else:
             survey = next(each for each in model.surveys if each.name == lengths.survey)
             gear = settings.surveys[lengths.survey].species.get(stock.species)

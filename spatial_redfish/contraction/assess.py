@@ -151,7 +151,7 @@ def _from_run(surveys: RunSurveys, replicate: int | None, span: tuple[int, int],
         for name in (surveys.name, surveys.other)
     )
     history = one.catch.sel(year=slice(None, one.attrs["first_projection_year"] - 1))
-    landed = history.sum([axis for axis in history.dims if axis != "year"])
+    landed = surveys.to_kt * history.sum([axis for axis in history.dims if axis != "year"])
     notes = [] if surveys.towed else ["The run has no tows, so they were drawn from its cells, as in the overlay tows."]
     return _Evidence(
         title=f"{model}, replicate {int(one.replicate)}, survey {surveys.name}",

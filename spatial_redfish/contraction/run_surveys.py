@@ -10,11 +10,12 @@ import xarray as xr
 from spatial_redfish.contraction.hypothesis_tests import Units
 from spatial_redfish.contraction.spread import Catches
 from spatial_redfish.errors import InputError
+from spatial_redfish.numerics.streams import Streams
 from spatial_redfish.results.model_view import require_run
 from spatial_redfish.results.simulated_tows import towed_surveys
 from spatial_redfish.scenario.loading import load_scenario
 from spatial_redfish.scenario.surveys import Tows
-from spatial_redfish.simulation.streams import Streams
+from spatial_redfish.scenario.units import BiomassUnit
 from spatial_redfish.simulation.tow_design import LEAST_TOWS, USUAL_TOWS, Design
 from spatial_redfish.tables.stratified import KT_PER_KG
 
@@ -39,6 +40,7 @@ class RunSurveys:
     def __init__(self, run: xr.Dataset) -> None:
         require_run(run)
         self.run, self.scenario = run, tomllib.loads(run.attrs["scenario"])
+        self.to_kt = BiomassUnit(run["ssb"].attrs["units"]).in_kt
         names = [name for name, each in self.scenario.get("surveys", {}).items() if not each.get("perfect")]
         if not names:
             raise InputError(f"{run.attrs['model']}: the run has no survey. Add one to the scenario, and run it again.")
@@ -66,11 +68,11 @@ class RunSurveys:
     def density(self, biomass: xr.DataArray) -> np.ndarray:
         """(..., year, cell), kg/km², in the survey's season."""
         held = biomass.sel(season=self.season(self.name)).sum("stock")
-        return held.values / self.run.area_km2.values / KT_PER_KG
+        return self.to_kt * held.values / self.run.area_km2.values / KT_PER_KG
 
     def index(self, one: xr.Dataset, survey: str) -> np.ndarray:
-        """(year), all species together."""
-        return one["index"].sel(survey=survey).values.sum(axis=-1)
+        """(year), kt of all species together."""
+        return self.to_kt * one["index"].sel(survey=survey).values.sum(axis=-1)
 
     def units(self, one: xr.Dataset) -> Units | None:
         if self.other is None:

@@ -70,7 +70,10 @@ class Assessor:
 
     def _indices(self, seen: Observations, years: int) -> np.ndarray:
         """(replicate, survey, year). A zero, which has no logarithm, counts as a gap."""
-        each = [seen.index(name, large=self.settings.large_fish)[:, :years] for name in self.settings.surveys]
+        each = [
+            seen.index(name, large=self.settings.large_fish)[:, :years]
+            for name in self.settings.surveys_among(seen.surveys)
+        ]
         total = np.stack([index.cumsum(axis=-1)[..., -1] for index in each], axis=1)
         return np.where(total > 0, total, np.nan)
 
@@ -84,14 +87,14 @@ class Assessor:
         centre, root = batch.state(Fits(*(each[sound] for each in fits)))
         found = np.full(seen.replicates, np.nan)
         if self.settings.rule == "risk":
-            stocks, landed = status.draws(centre, root), seen.catch[sound, years - 1 :]
+            stocks, landed = status.draws(centre, root), _catches(seen)[sound, years - 1 :]
             found[sound] = status.safe_catch(stocks, landed, self.settings.risk or Risk())
         else:
             found[sound] = np.exp(centre[:, 1] + centre[:, 2]) * np.asarray(self.settings.harvest_rate)
         return found
 
     def _one_by_one(self, seen: Observations, years: int) -> np.ndarray:
-        model, names, calendar = self.assessment.model, self.settings.surveys, seen.years[:years]
+        model, names, calendar = self.assessment.model, self.settings.surveys_among(seen.surveys), seen.years[:years]
         index = self._indices(seen, years)
         lengths = {name: seen.lengths(name)[:, :years] for name in names} if "lengths" in TABLES[model] else {}
         found = np.empty(seen.replicates)
@@ -126,6 +129,12 @@ class Assessor:
             return np.nan
         self.has_fitted = True
         return float(fit.trajectory["biomass"].iloc[-1]) if fit.converged and not SCALES & {*fit.bounds_hit} else np.nan
+
+
+def _catches(seen: Observations) -> np.ndarray:
+    """(replicate, year), to last year. One that is not yet reported is taken as its limit, or as the latest catch."""
+    awaited = seen.catch_limit[:, len(seen.years) :]
+    return np.hstack([seen.catch, np.where(np.isnan(awaited), seen.catch[:, -1:], awaited)])
 
 
 def _long(survey: str, numbers: np.ndarray, years: np.ndarray, length_cm: np.ndarray) -> pd.DataFrame:

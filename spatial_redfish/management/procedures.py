@@ -12,7 +12,7 @@ from spatial_redfish.management.observations import Observations
 from spatial_redfish.scenario.procedures import Procedure
 
 Working = list[tuple[str, np.ndarray]]
-"""Each step of a decision, with its result: (replicate) or (replicate, species)."""
+"""Each step of a decision, with its result: (replicate) or (replicate, species). {unit} is that of biomass."""
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,19 @@ class Composed:
     """The procedure that a table of settings describes. Call it with Observations."""
 
     settings: Procedure
+    needs_effort = False
+
+    @property
+    def interval(self) -> int:
+        return self.settings.interval
+
+    @property
+    def data_lag(self) -> int:
+        return self.settings.data_lag
+
+    @property
+    def fixed_years(self) -> list[int]:
+        return [int(year) for year in self.settings.fixed]
 
     @property
     def needs_lengths(self) -> bool:
@@ -34,11 +47,15 @@ class Composed:
         start = settings.start_year or seen.first_projection_year
         fixed = settings.fixed.get(str(seen.year), settings.before_start if seen.year < start else None)
         if fixed is not None:
-            working.append(("Limit fixed for this year, kt", np.full(seen.replicates, fixed)))
+            working.append(("Limit fixed for this year, {unit}", np.full(seen.replicates, fixed)))
             return self._combined(np.asarray(fixed), seen)
+        if settings.rule == "effort":
+            effort, times = settings.effort or 0.0, settings.multiplier
+            scaled = {name: times * x for name, x in effort.items()} if isinstance(effort, dict) else times * effort
+            return replace(self._decision(), effort=scaled)
         by_species = self._rule(seen, working)
         raw = by_species.sum(axis=-1)
-        working.append(("Sum over species, kt", raw))
+        working.append(("Sum over species, {unit}", raw))
         limit = self._constrain(raw, seen, start, working)
         if not settings.by_species:
             return self._combined(limit, seen)
@@ -47,6 +64,8 @@ class Composed:
         return self._decision(by_species=dict(zip(seen.species, limits.T, strict=True)))
 
     def _combined(self, limit: np.ndarray, seen: Observations) -> Decision:
+        if fleets := self.settings.fleet_shares:
+            return self._decision(by_fleet={name: limit * x / sum(fleets.values()) for name, x in fleets.items()})
         shares: dict[str, Any] = dict(self.settings.unit_shares or {})
         for unit, survey in (self.settings.unit_surveys or {}).items():
             shares[unit] = (
@@ -57,7 +76,8 @@ class Composed:
         return self._decision(by_unit={int(unit): limit * x / sum(shares.values()) for unit, x in shares.items()})
 
     def _decision(self, **limits: Any) -> Decision:
-        return Decision(**limits, closures=list(self.settings.closures.values()), small_fish=self.settings.small_fish)
+        settings, closures = self.settings, list(self.settings.closures.values())
+        return Decision(**limits, effort=settings.effort, closures=closures, small_fish=settings.small_fish)
 
     def _rule(self, seen: Observations, working: Working) -> np.ndarray:
         """Limits before any constraint, (replicate, species)."""
@@ -71,7 +91,7 @@ class Composed:
             return np.full((seen.replicates, len(seen.species)), settings.limit / len(seen.species))
         if settings.rule == "harvest-rate":
             recent = self._recent_mean(seen)
-            working.append(("Recent geometric mean, kt", recent))
+            working.append(("Recent geometric mean, {unit}", recent))
             return self._constant("harvest_rate", seen) * recent
         ratio = self.index_ratio(seen, working)
         if settings.exponent != 1:
@@ -81,7 +101,11 @@ class Composed:
         line = self._constant("intercept", seen) + self._constant("slope", seen) * above
         penalty = self._constant("penalty", seen) * np.minimum(above, 0) ** 2
         limits = np.maximum(line - penalty, 0)
-        working += [("a + b (J - J0), kt", line), ("Penalty, kt", penalty), ("Limit by species, kt", limits)]
+        working += [
+            ("a + b (J - J0), {unit}", line),
+            ("Penalty, {unit}", penalty),
+            ("Limit by species, {unit}", limits),
+        ]
         return limits
 
     def index_ratio(self, seen: Observations, working: Working) -> np.ndarray:
@@ -93,10 +117,10 @@ class Composed:
             reference = indices.geometric_mean(self._index(seen, years)) if len(years) else np.array(np.nan)
             if np.isnan(reference).any():
                 raise InputError("its survey has no index in the reference years. Change reference_years.")
-            if self._reference_span(seen)[1] < seen.year:
+            if self._reference_span(seen)[1] <= seen.years[-1]:
                 seen.memory["reference", id(self)] = reference
         ratio = recent / reference * (recent > 2 * indices.SMALLEST_INDEX)
-        working += [("Recent geometric mean, kt", recent), ("Reference geometric mean, kt", reference)]
+        working += [("Recent geometric mean, {unit}", recent), ("Reference geometric mean, {unit}", reference)]
         working.append(("Index ratio J", ratio))
         return ratio
 
@@ -104,23 +128,24 @@ class Composed:
         settings = self.settings
         if settings.multiplier != 1:
             limit = limit * settings.multiplier
-            working.append((f"Times {settings.multiplier:g}, kt", limit))
-        if (change := settings.change_limit) and seen.year >= (change.first_year or start + 1):
+            working.append((f"Times {settings.multiplier:g}, {{unit}}", limit))
+        first_setting = start + (seen.first_projection_year - start) % settings.interval
+        if (change := settings.change_limit) and seen.year >= (change.first_year or first_setting + 1):
             last = np.where(np.isnan(seen.catch_limit[:, -1]), limit, seen.catch_limit[:, -1])
             room = np.full_like(last, np.inf if change.amount is None else change.amount)
             if change.share is not None:  # a share of a zero limit would shut the fishery for ever
                 room = np.minimum(room, np.where(last > 0, change.share * last, np.inf))
             limit = np.clip(limit, last - room, last + room)
-            working.append(("After the limit on change, kt", limit))
+            working.append(("After the limit on change, {unit}", limit))
         cap = np.inf if settings.cap is None else settings.cap
         if settings.ramp:
             cap = min(cap, settings.ramp.first_cap + settings.ramp.step * (seen.year - start))
         if cap < np.inf:
             limit = np.minimum(limit, cap)
-            working.append((f"After the cap of {cap:g} kt", limit))
+            working.append((f"After the cap of {cap:g} {{unit}}", limit))
         if settings.floor is not None:
             limit = np.maximum(limit, settings.floor)
-            working.append((f"After the floor of {settings.floor:g} kt", limit))
+            working.append((f"After the floor of {settings.floor:g} {{unit}}", limit))
         return limit
 
     def _recent_mean(self, seen: Observations) -> np.ndarray:
@@ -134,11 +159,13 @@ class Composed:
         return mean
 
     def _surveyed(self, seen: Observations) -> np.ndarray:
-        return indices.surveyed_years(seen, self.settings.surveys[0], self.settings.large_fish)
+        return indices.surveyed_years(seen, self.settings.surveys_among(seen.surveys)[0], self.settings.large_fish)
 
     def _index(self, seen: Observations, years: np.ndarray) -> np.ndarray:
         settings = self.settings
-        return indices.summed(seen, settings.surveys, settings.large_fish, years, self._reference_years(seen))
+        return indices.summed(
+            seen, settings.surveys_among(seen.surveys), settings.large_fish, years, self._reference_years(seen)
+        )
 
     def _reference_span(self, seen: Observations) -> list[int]:
         return self.settings.reference_years or [0, seen.first_projection_year - 1]

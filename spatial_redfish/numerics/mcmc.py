@@ -77,16 +77,39 @@ def _evenly(visited: np.ndarray, stays: np.ndarray) -> np.ndarray:
 
 
 def diagnostics(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Split R-hat and effective sample size of each parameter, on normalised ranks. `x` is as in Chains."""
+    """Each parameter's R-hat and effective sample size (Vehtari et al. 2021). `x` is as in Chains.
+
+    R-hat is the larger of the bulk and the folded statistic, which sees chains that differ in spread. The effective
+    size is the smaller of those for the bulk and for the 5% and 95% quantiles.
+    """
     half = len(x) // 2
     split = np.concatenate([x[:half], x[len(x) - half :]], axis=2).transpose(1, 2, 0)
-    ranks = stats.rankdata(split.reshape(len(split), -1), axis=1)
-    scores = special.ndtri((ranks - 0.375) / (ranks.shape[1] + 0.25)).reshape(split.shape)
-    within = scores.var(axis=2, ddof=1).mean(axis=1)
-    pooled = within * (half - 1) / half + scores.mean(axis=2).var(axis=1, ddof=1)
-    spectrum = np.fft.rfft(scores - scores.mean(axis=2, keepdims=True), 2 * half)
-    autocovariance = np.fft.irfft(np.abs(spectrum) ** 2)[..., :half].mean(axis=1) / half
+    low, median, high = np.quantile(split, [0.05, 0.5, 0.95], axis=(1, 2), keepdims=True)
+    bulk, folded = _normal_scores(split), _normal_scores(np.abs(split - median))
     with np.errstate(divide="ignore", invalid="ignore"):
-        correlation = 1 - (within[:, None] - autocovariance) / pooled[:, None]
-        pairs = np.minimum.accumulate(correlation[:, : half // 2 * 2].reshape(len(split), -1, 2).sum(axis=2), axis=1)
-        return np.sqrt(pooled / within), ranks.shape[1] / np.maximum(2 * pairs.clip(0).sum(axis=1) - 1, 0.5)
+        r_hats = [np.sqrt(pooled / within) for within, pooled in map(_variances, (bulk, folded))]
+        sizes = [_effective_size(each) for each in (bulk, 1.0 * (split <= low), 1.0 * (split <= high))]
+    return np.nan_to_num(np.fmax(*r_hats), nan=np.inf, posinf=np.inf), np.nan_to_num(np.fmin.reduce(sizes))
+
+
+def _normal_scores(chains: np.ndarray) -> np.ndarray:
+    """Of the ranks, over all chains. Here and below, `chains` is (parameter, chain, step)."""
+    ranks = stats.rankdata(chains.reshape(len(chains), -1), axis=1)
+    return special.ndtri((ranks - 0.375) / (ranks.shape[1] + 0.25)).reshape(chains.shape)
+
+
+def _variances(chains: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Within the chains, and over them all."""
+    steps, within = chains.shape[2], chains.var(axis=2, ddof=1).mean(axis=1)
+    return within, within * (steps - 1) / steps + chains.mean(axis=2).var(axis=1, ddof=1)
+
+
+def _effective_size(chains: np.ndarray) -> np.ndarray:
+    """With Geyer's initial monotone sequence."""
+    (count, _, steps), (within, pooled), draws = chains.shape, _variances(chains), chains[0].size
+    spectrum = np.fft.rfft(chains - chains.mean(axis=2, keepdims=True), 2 * steps)
+    autocovariance = np.fft.irfft(np.abs(spectrum) ** 2)[..., :steps].mean(axis=1) / steps
+    correlation = 1 - (within[:, None] - autocovariance) / pooled[:, None]
+    correlation[:, 0] = 1
+    pairs = np.minimum.accumulate(correlation[:, : steps // 2 * 2].reshape(count, -1, 2).sum(axis=2), axis=1)
+    return draws / np.maximum(2 * pairs.clip(0).sum(axis=1) - 1, 1 / np.log10(draws))

@@ -5,45 +5,65 @@ import pandas as pd
 import xarray as xr
 
 from spatial_redfish.errors import InputError
-from spatial_redfish.management.metrics import BY_NAME
+from spatial_redfish.results.stored_metrics import goal_of, metrics_of
 
 
 def metrics_table(study: xr.Dataset) -> pd.DataFrame:
     """One row for each model, procedure, metric and stock, with the Monte Carlo standard error.
 
-    `passed` is set for the stock objectives only. A procedure that failed has no values, and passes none.
+    `passed` is set for the metrics that have a pass mark. A procedure that failed has no values, and passes none.
     """
     if "score" not in study:
         raise InputError("these are the results of one run, which has no metrics. Use `evaluate` or `mse`.")
-    rows = []
+    rows, metrics = [], metrics_of(study)
     criteria = list(zip(study["metric"].values.tolist(), study["metric_stock"].values.tolist(), strict=True))
     for model in study["model"].values.tolist():
-        scores, failed = study["score"].sel(model=model).values, study["failed"].sel(model=model).values
-        means, count = scores.mean(axis=1), scores.shape[1]
-        errors = scores.std(axis=1, ddof=1) / np.sqrt(count) if count > 1 else np.full_like(means, np.nan)
-        applies = ~np.isnan(means).all(axis=0) | failed.all()
+        own = study.sel(model=model)
+        scores = own["score"].values
+        applies = (
+            own["scored"].values if "scored" in own else ~np.isnan(scores).all(axis=(0, 1)) | own["failed"].values.all()
+        )
+        found = {k: metrics[criteria[k][0]].estimate(scores[..., k]) for k in np.flatnonzero(applies)}
         for n, procedure in enumerate(study["procedure"].values.tolist()):
-            for k in np.flatnonzero(applies):
-                metric = BY_NAME[criteria[k][0]]
-                passed = None if metric.objective is None else metric.meets(means[n, k], metric.objective)
-                rows.append((model, procedure, *criteria[k], means[n, k], errors[n, k], passed))
+            for k, (values, errors) in found.items():
+                metric = metrics[criteria[k][0]]
+                passed = None if metric.mark is None else metric.meets(values[n], metric.mark)
+                rows.append((model, procedure, *criteria[k], values[n], errors[n], passed))
     columns = ["model", "procedure", "metric", "stock", "value", "standard_error", "passed"]
     return pd.DataFrame(rows, columns=columns).astype({"passed": "boolean"})
+
+
+def best_case_table(study: xr.Dataset) -> pd.DataFrame:
+    """For each model and procedure: its `value` of the goal, the `best_case`, and its `share` of that.
+
+    The best case is the most that a manager who knew the truth was found to get while meeting every objective. It is
+    NaN where nothing meets them. Both are measured on the same futures, at most the first thousand.
+    """
+    if "best_case" not in study:
+        raise InputError("these results have no best case. Run the study with --best-case (best_case=True).")
+    same = study.isel(replicate=slice(study.attrs["best_case_replicates"]))
+    metrics, keys = metrics_table(same), ["model", "procedure"]
+    table = metrics[metrics["metric"] == goal_of(study)].set_index(keys)[["value"]]
+    table["passed"] = metrics.groupby(keys, sort=False)["passed"].all()
+    # A manager who knew the truth could also have picked the best of the study's own procedures.
+    picked = table["value"].where(table["passed"]).groupby("model").transform("max")
+    table["best_case"] = np.fmax(study["best_case"].to_series().reindex(table.index, level="model"), picked)
+    return table.assign(share=table["value"] / table["best_case"].where(table["best_case"] > 0)).reset_index()
 
 
 def ranks_table(study: xr.Dataset, metrics: pd.DataFrame) -> pd.DataFrame:
     """Over the core models: each procedure's mean and worst value, whether the worst passes, and its rank.
 
-    `binding` tells a stock objective from a pass mark that Table F.1 only suggests.
+    `binding` tells a pass mark from one that is only suggested.
     """
     core = metrics[metrics["model"].isin(study["model"].values[study["core"].values])]
-    tables = []
+    tables, definitions = [], metrics_of(study)
     for (name, stock), group in core.groupby(["metric", "stock"], sort=False):
-        metric = BY_NAME[str(name)]
+        metric = definitions[str(name)]
         values = group.pivot(index="procedure", columns="model", values="value").reindex(study["procedure"].values)
         worst = values.min(axis=1, skipna=False) if metric.better == "higher" else values.max(axis=1, skipna=False)
         mean = values.mean(axis=1, skipna=False)
-        mark = metric.suggested if metric.objective is None else metric.objective
+        mark = metric.suggested_mark if metric.mark is None else metric.mark
         table = {
             "metric": name,
             "stock": stock,
@@ -51,7 +71,7 @@ def ranks_table(study: xr.Dataset, metrics: pd.DataFrame) -> pd.DataFrame:
             "worst": worst,
             "rank": mean.round(9).rank(method="min", ascending=metric.better == "lower").astype("Int64"),
             "pass_mark": np.nan if mark is None else mark,
-            "binding": metric.objective is not None,
+            "binding": metric.mark is not None,
             "passed": pd.array([None if mark is None else metric.meets(x, mark) for x in worst], "boolean"),
         }
         tables.append(pd.DataFrame(table).reset_index())

@@ -81,8 +81,9 @@ class ModelView:
         return self.data[name].sel(procedure=procedure).load().sel(stock=list(stocks)).values.sum(axis=-1)
 
     def reference(self, name: str, stock: str) -> np.ndarray:
-        """`lrp` or `usr` (replicate), or `u_msy` (replicate, year)."""
-        return self.data[name].compute().sel(stock=stock).values
+        """`lrp`, `usr` or `u_msy`: (replicate, year)."""
+        values = self.data[name].compute().sel(stock=stock).values
+        return np.broadcast_to(values.reshape(len(values), -1), (len(values), len(self.years)))
 
     def species_label(self, species: str) -> str:
         return self.labels.get(species, species)

@@ -11,7 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from spatial_redfish.errors import InputError, suggest
-from spatial_redfish.simulation.streams import Streams
+from spatial_redfish.numerics.streams import Streams
 from spatial_redfish.tables.survey_tows import KM_PER_NAUTICAL_MILE
 from spatial_redfish.tables.writing import write_csv
 

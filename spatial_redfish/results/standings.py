@@ -1,14 +1,17 @@
 """How each procedure stands against the objectives, over a study's models."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from spatial_redfish.management.metrics import ABUNDANCE, BY_NAME
-from spatial_redfish.results.metric_tables import metrics_table
-from spatial_redfish.results.scoring import ALL_STOCKS
+from spatial_redfish.management.metrics import BIOMASS, SHARES, Metric
+from spatial_redfish.results.metric_tables import best_case_table, metrics_table
+from spatial_redfish.results.scoring import ALL_STOCKS, USUAL_GOALS
+from spatial_redfish.results.stored_metrics import goal_of, metrics_of
+from spatial_redfish.scenario.objectives import standard_metrics
 
 
 @dataclass(frozen=True)
@@ -16,29 +19,28 @@ class Standing:
     """One procedure over a set of models."""
 
     procedure: str
-    mean_catch: float
-    catch_variation: float
+    failed: bool
+    """Whether it stopped with an error under any of them."""
+    means: dict[str, float]
+    """Of each metric that is not by stock, over the models."""
+    goal: float
+    """The mean of the metric that the study makes the most of."""
     worst: dict[tuple[str, str], float]
-    """The lowest value of each stock objective, by metric and stock."""
+    """The worst value of each metric that has a pass mark, by metric and stock."""
     worst_error: dict[tuple[str, str], float]
     """The standard errors of those values."""
+    shortfall: float
+    """How far its worst miss is from the pass mark."""
     misses: pd.DataFrame
     """The rows of the metrics table whose objective it misses, furthest from the mark first."""
     close_call: bool
     """Whether two standard errors of simulation could change the outcome."""
-
-    def lowest(self, metric: str) -> float:
-        """Over stocks."""
-        return min((value for (name, _), value in self.worst.items() if name == metric), default=np.nan)
+    of_best_case: float
+    """Its lowest share of the best case under any of the models; NaN without one."""
 
     @property
-    def shortfall(self) -> float:
-        """How far its worst miss is from the pass mark."""
-        return max(((BY_NAME[name].objective or 0) - value for (name, _), value in self.worst.items()), default=0)
-
-    @property
-    def failed(self) -> bool:
-        return bool(np.isnan(self.mean_catch))
+    def mean_catch(self) -> float:
+        return next((self.means[name] for name in USUAL_GOALS.values() if name in self.means), np.nan)
 
     @property
     def outcome(self) -> str:
@@ -48,6 +50,8 @@ class Standing:
 class Summary:
     def __init__(self, study: xr.Dataset) -> None:
         self.study, self.metrics = study, metrics_table(study)
+        self.definitions, self.goal_name = metrics_of(study), goal_of(study)
+        self.best_cases = best_case_table(study) if "best_case" in study else None
         self.models: list[str] = study["model"].values.tolist()
         self.core: list[str] = study["model"].values[study["core"].values].tolist()
         self.labels = dict(zip(study["stock"].values.tolist(), study["stock_label"].values.tolist(), strict=True))
@@ -67,30 +71,63 @@ class Summary:
         core = [model for model in scored if model in self.core]
         roles = (("core", core), ("other", [model for model in scored if model not in core]))
         return [
-            (f"Over {len(models)} {role} models: mean catch, worst risk", models) for role, models in roles if models
+            (f"Over {len(models)} {role} models: average catch, worst risk", models) for role, models in roles if models
         ]
 
+    @property
+    def goal(self) -> Metric:
+        return self.definitions[self.goal_name]
+
+    def unit_of(self, metric: Metric) -> str:
+        """Empty for a share, which is shown as a percentage."""
+        return self.unit if metric.unit == BIOMASS else "" if metric.unit in SHARES else metric.unit
+
+    def objectives(self, models: list[str]) -> dict[Metric, list[str]]:
+        """The metrics that have a pass mark under any of these models, each with its stocks."""
+        rows = self.metrics[self.metrics["model"].isin(models) & self.metrics["passed"].notna()]
+        return {
+            self.definitions[str(name)]: list(x.unique()) for name, x in rows.groupby("metric", sort=False)["stock"]
+        }
+
+    def telling_metric(self) -> str:
+        """The one objective to plot: the healthy zone if all are standard, or else the hardest."""
+        marked = [metric.name for metric in self.objectives(self.judged)]
+        if "above_usr_after_10" in marked and set(marked) <= set(standard_metrics("mse")):
+            return "above_usr_after_10"
+        rows = self.metrics[self.metrics["model"].isin(self.judged) & self.metrics["passed"].notna()]
+        margins = room(rows, self.definitions).replace(-np.inf, np.nan).groupby(rows["metric"], sort=False).min()
+        return str(margins.fillna(np.inf).idxmin())
+
     def standings(self, models: list[str]) -> list[Standing]:
-        found = []
-        for procedure, rows in self.metrics[self.metrics["model"].isin(models)].groupby("procedure", sort=False):
-            objectives = rows[rows["passed"].notna()]
-            margin = objectives["value"] - objectives["metric"].map(lambda name: BY_NAME[name].objective)
-            margin, doubt = margin.astype(float), 2 * objectives["standard_error"].fillna(0)
-            lowest = objectives["value"].fillna(np.inf).groupby([objectives["metric"], objectives["stock"]], sort=False)
-            worst = objectives.loc[lowest.idxmin()].set_index(["metric", "stock"])
-            values, errors = worst["value"].to_dict(), worst["standard_error"].to_dict()
-            catch, variation = (
-                rows.loc[rows["metric"] == name, "value"].mean(skipna=False)
-                for name in ("mean_catch", "catch_variation")
-            )
-            misses = objectives.loc[margin[margin < 0].sort_values().index]
-            close = bool((margin + doubt >= 0).all() != (margin - doubt >= 0).all())
-            found.append(Standing(str(procedure), catch, variation, values, errors, misses, close))
-        return found
+        chosen = self.metrics[self.metrics["model"].isin(models)]
+        return [self._standing(str(name), rows, models) for name, rows in chosen.groupby("procedure", sort=False)]
+
+    def _standing(self, procedure: str, rows: pd.DataFrame, models: list[str]) -> Standing:
+        objectives = rows[rows["passed"].notna()]
+        margin, cautious, hopeful = (room(objectives, self.definitions, errors) for errors in (0, 2, -2))
+        worst = objectives.loc[margin.groupby([objectives["metric"], objectives["stock"]], sort=False).idxmin()]
+        worst = worst.set_index(["metric", "stock"])
+        together = rows[rows["stock"] == ALL_STOCKS].groupby("metric")["value"]
+        means = together.agg(lambda values: values.mean(skipna=False)).to_dict()
+        best = self.best_cases
+        return Standing(
+            procedure=procedure,
+            failed=bool(self.study["failed"].sel(procedure=procedure, model=models).any()),
+            means=means,
+            goal=means.get(self.goal_name, np.nan),
+            worst=worst["value"].to_dict(),
+            worst_error=worst["standard_error"].to_dict(),
+            shortfall=-min(margin, default=0),
+            misses=objectives.loc[margin[margin < 0].sort_values().index],
+            close_call=bool((hopeful >= 0).all() != (cautious >= 0).all()),
+            of_best_case=np.nan
+            if best is None
+            else best[(best["procedure"] == procedure) & best["model"].isin(models)]["share"].min(),
+        )
 
     def abundance_table(self, *, errors: bool = False) -> tuple[list[str], list[list[str]]]:
         """The headings and rows of a table of the models that are scored on abundance; no rows if there is none."""
-        scored = self.metrics[self.metrics["metric"].isin([metric.name for metric in ABUNDANCE])]
+        scored = self.metrics[self.metrics["metric"].isin(standard_metrics("abundance"))]
         stocks = scored.loc[scored["metric"] == "mean_abundance", "stock"].unique()
         pairs = [(("mean_abundance", stock), ("abundance_cv", stock)) for stock in stocks]
         pairs.append((("mean_catch_last_30", ALL_STOCKS), ("catch_cv", ALL_STOCKS)))
@@ -107,3 +144,14 @@ class Summary:
             name = f"{model}, {procedure}" if several else str(model)
             rows.append([name, *cells, f"{max(risks):.0%}" if risks else "-"])
         return ["Model", *(self.labels[stock] for stock in stocks), "Catch", "Extinct"], rows
+
+
+def room(objectives: pd.DataFrame, definitions: Mapping[str, Metric], errors: float = 0) -> pd.Series:
+    """For rows of the metrics table: how far each clears its pass mark, less so many standard errors."""
+    found = pd.Series(-np.inf, objectives.index)  # a value that is missing cannot pass
+    for name, rows in objectives.dropna(subset="value").groupby("metric"):
+        metric = definitions[str(name)]
+        found[rows.index] = metric.room(
+            rows["value"] - metric.sign * errors * rows["standard_error"].fillna(0), metric.mark
+        )
+    return found

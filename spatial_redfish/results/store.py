@@ -12,20 +12,24 @@ import xarray as xr
 
 from spatial_redfish import files
 from spatial_redfish.errors import InputError
+from spatial_redfish.scenario.units import BiomassUnit
 from spatial_redfish.simulation.fleet import CONSTRAINTS
 from spatial_redfish.simulation.record import SERIES
 from spatial_redfish.version import __version__
 
 FORMAT = 1
 FILE = "results.nc"
-DERIVED = ("metrics.csv", "ranks.csv", "report.html")
+DERIVED = ("metrics.csv", "ranks.csv", "best_case.csv", "report.html")
 TOW_TABLES = ("simulated_tows_*.csv", "simulated_strata_*.csv")
 LIBRARIES = ("mesa", "numba", "numpy", "scipy", "xarray")
-REFERENCE_AXES = {"u_msy": ("year", "stock"), "lrp": ("stock",), "usr": ("stock",)}
 REFERENCES = {
     "u_msy": ("1", "harvest rate at maximum sustainable yield, under that year's biology"),
     "lrp": ("kt", "limit reference point for spawning biomass"),
     "usr": ("kt", "upper stock reference for spawning biomass"),
+    "unfished_ssb": ("kt", "unfished spawning biomass"),
+    "ssb_msy": ("kt", "spawning biomass at maximum sustainable yield, as the projection begins"),
+    "msy": ("kt", "maximum sustainable yield, as the projection begins"),
+    "no_fishing_ssb": ("kt", "spawning biomass in the same future with no catch in the projection"),
 }
 
 
@@ -43,9 +47,7 @@ def provenance(kind: str, seed: int) -> dict[str, Any]:
 def describe(name: str, biomass_unit: str) -> dict[str, Any]:
     """The attributes of a recorded series or a reference point."""
     unit, meaning = REFERENCES.get(name) or (SERIES[name].unit, SERIES[name].meaning)
-    if biomass_unit != "kt" and unit in ("kt", "millions"):
-        unit = biomass_unit
-    attributes: dict[str, Any] = {"units": unit, "long_name": meaning}
+    attributes: dict[str, Any] = {"units": BiomassUnit(biomass_unit).restate(unit), "long_name": meaning}
     if name == "constraint":
         attributes |= {"flag_values": np.arange(len(CONSTRAINTS)), "flag_meanings": " ".join(CONSTRAINTS)}
     return attributes

@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from spatial_redfish.scenario.units import BiomassUnit
 from spatial_redfish.simulation.model import Model
 from spatial_redfish.simulation.survey import length_classes
 from spatial_redfish.simulation.world import World
@@ -27,6 +28,7 @@ class TowLog:
         outer = (replicates, len(world.settings), len(surveys))
         self.shapes = {name: (*outer, *map(sizes.__getitem__, axes)) for name, (axes, *_) in VARIABLES.items() if tows}
         self.bytes = 4 * sum(np.prod(shape, dtype=float) for shape in self.shapes.values())
+        self.unit = BiomassUnit(world.scenario.biomass_unit)
         self.arrays: dict[str, np.ndarray] = {}
 
     def add(self, model: Model, first: int) -> None:
@@ -44,7 +46,10 @@ class TowLog:
         if not self.arrays:
             return run
         for name, (axes, unit, meaning) in VARIABLES.items():
-            attributes, packed = {"units": unit, "long_name": meaning}, {"zlib": True, "complevel": 1}
+            attributes, packed = (
+                {"units": self.unit.restate(unit), "long_name": meaning},
+                {"zlib": True, "complevel": 1},
+            )
             run[name] = xr.Variable(("replicate", "year", "survey", *axes), self.arrays[name], attributes, packed)
         run["stratum"] = (("survey", "cell"), self.strata, {"units": "1", "long_name": "stratum; 0 if never towed"})
         return run.assign_coords(length_cm=("length_cm", self.lengths, {"units": "cm"}))

@@ -14,6 +14,11 @@ CHANGEABLE = (
     "stocks.*.growth.rate",
     "stocks.*.growth.weight_*",
     "stocks.*.maturity.*",
+    "stocks.*.recruitment.unfished_*",
+    "stocks.*.recruitment.steepness",
+    "stocks.*.recruitment.usual",
+    "stocks.*.recruitment.pulse",
+    "stocks.*.recruitment.pulse_probability",
     "stocks.*.movement.*.*",
     "stocks.*.contraction.*",
     "fleets.*.*",
@@ -60,6 +65,10 @@ def _targets(table: paths.Table, path: str, where: str) -> list[paths.Keys]:
     if not all(any(fnmatchcase(".".join(keys), allowed) for allowed in CHANGEABLE) for keys in found):
         raise InputError(f"{where}: '{path}' cannot change over time. Give, in quotes, one of {', '.join(CHANGEABLE)}.")
     found = [keys for keys in found if paths.get(table, keys[:-1]) is not None]
+    if "*" in path:  # a stock of pulses has no curve
+        found = [keys for keys in found if "recruitment" not in keys or paths.get(table, keys) is not None]
+    if any(keys[-1] == "unfished_recruits" and paths.get(table, (*keys[:-1], "unfished_ssb")) for keys in found):
+        raise InputError(f"{where}: '{path}' has no effect beside unfished_ssb. Change that instead.")
     if not found:
         raise InputError(f"{where}: '{path}' matches no setting. Check its spelling.")
     return found

@@ -1,7 +1,7 @@
 """Conditioned models: draws of parameters, each with the harvest rates that make its history."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ from spatial_redfish.scenario import draws
 from spatial_redfish.scenario.documents import BUILT_IN
 from spatial_redfish.scenario.schema import Scenario
 
-FORMAT = 1
+FORMAT = 2
 FOLDER = BUILT_IN / "conditioned"
 RATE_AXES = ("year", "season", "species", "unit", "draw")
 
@@ -35,6 +35,10 @@ class Conditioned:
     shifts: dict[str, np.ndarray]
     """By dotted path, (draw) or (year class, draw): the distance from `start`, on the setting's own scale."""
     method: str = ""
+    by_fleet: dict[str, np.ndarray] = field(default_factory=dict)
+    """If it was fitted with several fleets: the part of `harvest_rate` that is each one's."""
+    format: int = FORMAT
+    """Format 1 was fitted with all ages starting in the nursery, and with sigma's correction on unlisted years."""
 
     @property
     def last_year(self) -> int:
@@ -56,20 +60,31 @@ class Conditioned:
     @cached_property
     def annual_rate(self) -> np.ndarray:
         """(year, species, draw), for a scenario with other seasons or Units."""
-        return 1 - np.prod(1 - np.minimum(self.harvest_rate.sum(axis=3), 1), axis=1)
+        return _annual(self.harvest_rate)
+
+    @cached_property
+    def annual_by_fleet(self) -> dict[str, np.ndarray]:
+        return {name: _annual(rates) for name, rates in self.by_fleet.items()}
 
     def save(self, path: Path) -> None:
         labels = {name: getattr(self, name) for name in ("first_year", "seasons", "species", "units", "start")}
         with files.atomic(path) as scratch, netCDF4.Dataset(scratch, "w") as file:
-            file.setncatts({"conditioned_format": FORMAT, "method": self.method, "labels": json.dumps(labels)})
+            file.setncatts({"conditioned_format": self.format, "method": self.method, "labels": json.dumps(labels)})
             for name, size in zip(RATE_AXES, self.harvest_rate.shape, strict=True):
                 file.createDimension(name, size)
             options: dict[str, Any] = {"compression": "zlib", "quantize_mode": "BitRound"}
             file.createVariable("harvest_rate", "f4", RATE_AXES, significant_digits=9, **options)[:] = self.harvest_rate
+            for n, (fleet, rates) in enumerate(self.by_fleet.items()):
+                variable = file.createVariable(f"fleet{n}", "f4", RATE_AXES, significant_digits=9, **options)
+                variable[:], variable.fleet = rates, fleet
             for n, (setting, shift) in enumerate(self.shifts.items()):
                 axes = (file.createDimension(f"year_class{n}", len(shift)).name,) if shift.ndim == 2 else ()
                 variable = file.createVariable(f"shift{n}", "f4", (*axes, "draw"), significant_digits=12, **options)
                 variable[:], variable.setting = shift, setting
+
+
+def _annual(rates: np.ndarray) -> np.ndarray:
+    return 1 - np.prod(1 - np.minimum(rates.sum(axis=3), 1), axis=1)
 
 
 def find(name: str, file: str) -> Path:
@@ -103,6 +118,8 @@ def load_conditioned(scenario: Scenario) -> Conditioned | None:
     for name, stock in scenario.stocks.items():
         if stock.spawns and scenario.species_of(name) not in model.species:
             raise InputError(f"{where}: the model has no stock '{name}'. Use another, or history.landings.")
+    for name in model.by_fleet.keys() - scenario.fleets:
+        raise InputError(f"{where}: its history was fished by the fleet '{name}'. Keep that fleet, with a share of 0.")
     return model
 
 
@@ -111,11 +128,19 @@ def _read(path: Path, _modified: int) -> Conditioned:
     try:
         with netCDF4.Dataset(path) as file:
             file.set_auto_mask(False)
-            if (version := file.conditioned_format) != FORMAT:
-                raise InputError(f"{path}: this release reads format {FORMAT}, not {version}. Upgrade it.")
+            if (version := file.conditioned_format) not in (1, FORMAT):
+                raise InputError(f"{path}: this release reads formats 1 to {FORMAT}, not {version}. Upgrade it.")
             stored = [variable for name, variable in file.variables.items() if name.startswith("shift")]
             shifts = {variable.setting: variable[:].astype(float) for variable in stored}
             rates = file["harvest_rate"][:].astype(float)
-            return Conditioned(harvest_rate=rates, shifts=shifts, method=file.method, **json.loads(file.labels))
+            fleets = {x.fleet: x[:].astype(float) for name, x in file.variables.items() if name.startswith("fleet")}
+            return Conditioned(
+                harvest_rate=rates,
+                shifts=shifts,
+                method=file.method,
+                by_fleet=fleets,
+                format=int(version),
+                **json.loads(file.labels),
+            )
     except (OSError, AttributeError, IndexError, TypeError, RuntimeError, json.JSONDecodeError):
         raise InputError(f"{path}: this is not a conditioned model. Name one that `condition` saved.") from None

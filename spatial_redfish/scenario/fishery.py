@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, TypeAdapter, ValidationError, model_validator
 
-from spatial_redfish.scenario.base import Interval, Misplaced, NonNegative, Positive, Settings, Share, Span
+from spatial_redfish.scenario.base import Interval, Misplaced, NonNegative, Positive, Settings, Share, Span, Spread
 from spatial_redfish.scenario.stocks import Ogive
 
 Position = Annotated[list[Annotated[float, Field(ge=-360, le=360)]], Field(min_length=2, max_length=2)]
@@ -22,6 +22,15 @@ class Gear(Settings):
     """It catches and keeps fish this many years younger than the fleet's curves say."""
     availability: dict[str, Share] = Field(default_factory=dict)
     """By species, the share of fish within its reach; all by default."""
+
+
+class Factor(Settings):
+    """A lognormal factor, drawn afresh for each year and replicate."""
+
+    mean: Annotated[float, Field(ge=0, le=100)] = 1.0
+    """Its mean."""
+    cv: Spread = 0.0
+    """Its coefficient of variation."""
 
 
 class Fleet(Settings):
@@ -55,6 +64,8 @@ class Fleet(Settings):
     """In the projection it fishes only between these depths, m."""
     max_harvest_rate: Annotated[float, Field(gt=0, le=1)] = 0.95
     """The largest share of a cell's vulnerable fish that can be killed in a season."""
+    max_effort: NonNegative | None = None
+    """The most that it can sweep in a year of the projection, km2."""
     retention: dict[str, Ogive] = Field(default_factory=dict)
     """By species, the share of caught fish that is kept. Without it, all ages are caught and kept."""
     offset: NonNegative = 0.0
@@ -65,6 +76,12 @@ class Fleet(Settings):
     """Biomass killed for each unit landed. Below 1, the landings are overstated."""
     imposed_split: dict[str, Interval] | None = None
     """By species, the range of its share of the catch; one left out takes the rest. By default it emerges."""
+    implementation: Factor = Factor()
+    """The catch that it seeks is its limit times this. A mean below 1 is partial uptake."""
+    catch_reporting: Factor = Factor()
+    """The catch that the manager hears of is the true one times this, in the history too."""
+    effort_reporting: Factor = Factor()
+    """The same for its effort."""
 
     @model_validator(mode="after")
     def _has_a_port(self) -> Self:

@@ -40,7 +40,7 @@ class Layers(Generic[S]):
     def override(self, overrides: Mapping[str, Any]) -> None:
         """Set values by dotted path; None removes one."""
         for path, value in overrides.items():
-            found = paths.expand(self.table, path)
+            found = paths.expand(self.table, path, self.kind)
             if not found:
                 raise InputError(f"{self.file}: {path}: this matches no setting. Check its spelling.")
             for keys in found:

@@ -18,6 +18,7 @@ ScenarioLike = str | os.PathLike[str] | Scenario
 FILE_SETTINGS = {
     "geography.map": ".geojson",
     "history.conditioned": ".nc",
+    "exceptional.study": ".toml",
     "closures.*.polygon": "",
     "closures.*.unless.polygon": "",
 }

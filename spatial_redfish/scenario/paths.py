@@ -71,8 +71,11 @@ def put(table: Table, keys: Keys, value: Any) -> None:
         table[keys[-1]] = value
 
 
-def expand(table: Table, path: str) -> list[Keys]:
-    """The keys that a dotted path stands for, where * is every name that has the tables below it."""
+def expand(table: Table, path: str, kind: Any = None) -> list[Keys]:
+    """The keys that a dotted path stands for, where * is every name that has the tables below it.
+
+    Given the table's `kind`, a table that is there by default counts as there.
+    """
     found: list[Keys] = [()]
     for part in path.split("."):
         if part == "*":
@@ -80,7 +83,15 @@ def expand(table: Table, path: str) -> list[Keys]:
             found = [(*keys, name) for keys, names in tables if isinstance(names, dict) for name in names]
         else:
             found = [(*keys, part) for keys in found]
-    return [keys for keys in found if "*" not in path or get(table, keys[:-1]) is not None]
+    return [keys for keys in found if "*" not in path or _exists(table, keys[:-1], kind)]
+
+
+def _exists(table: Table, keys: Keys, kind: Any) -> bool:
+    if get(table, keys) is not None:
+        return True
+    above = kind_at(kind, keys[:-1])
+    field = above.model_fields.get(keys[-1]) if is_settings(above) else None
+    return field is not None and isinstance(field.default, Settings) and _exists(table, keys[:-1], kind)
 
 
 def validate(kind: type[S], table: Table, origin: Callable[[Keys], str]) -> S:

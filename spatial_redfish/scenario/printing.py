@@ -55,6 +55,8 @@ def _table(settings: Settings, keys: paths.Keys, marks: Mapping[str, str] | None
     for name, field in kind.model_fields.items():
         value = getattr(settings, name)
         if paths.is_table(paths.child(kind, name)):
+            if keys and value == field.default:
+                continue
             entries = value.items() if isinstance(value, dict) else [] if value is None else [(None, value)]
             below += [((*keys, name) if key is None else (*keys, name, key), each) for key, each in entries]
         elif value is not None and (marks is None or name in settings.model_fields_set):

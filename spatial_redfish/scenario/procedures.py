@@ -1,11 +1,13 @@
 """Settings for a management procedure that is composed from parts."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from spatial_redfish.scenario.base import Age, Misplaced, NonNegative, Positive, Settings, Share, Span, require_whole
 from spatial_redfish.scenario.fishery import Closure
+from spatial_redfish.scenario.surveys import main_survey
 
 CONSTANTS = ("intercept", "slope", "penalty", "threshold", "exponent", "harvest_rate")
 """The settings that may be tables by species."""
@@ -21,7 +23,7 @@ class Ramp(Settings):
 
 
 class ChangeLimit(Settings):
-    """The largest change from last year's limit."""
+    """The largest change each time that the limit is set."""
 
     share: NonNegative | None = None
     """As a share of that limit."""
@@ -72,15 +74,34 @@ class Risk(Settings):
     """Each chance is of that happening in any of this many years."""
 
 
+class Exceptional(Settings):
+    """The checks of `advise` on whether the procedure can still be trusted. Each is made only if it is given."""
+
+    lowest_ratio: NonNegative | None = None
+    """J must not fall below this for any species."""
+    study: str | None = None
+    """J must lie within the 90% interval that this study's core models project."""
+    first_year: int | None = None
+    """The first limit to which those two apply."""
+    historical_years: dict[str, Span] = Field(default_factory=dict)
+    """By survey. The mature index must not be below its lowest of these years in two surveys running."""
+    missed_years: Age | None = None
+    """The procedure's first survey must not be missed this many years running."""
+
+
 class Procedure(Settings):
     """A rule, then in this order: multiplier, change limit, ramp and cap, floor. Fixed years replace all."""
 
     description: str = ""
     """One line on what it does."""
-    rule: Literal["index", "constant", "harvest-rate", "risk"] = "index"
-    """The published rule on an index ratio J, a constant, a share of the index or assessed biomass, or risk limits."""
-    surveys: Annotated[list[str], Field(min_length=1)] = Field(default_factory=lambda: ["unit1"])
-    """The surveys whose indices are added up."""
+    rule: Literal["index", "constant", "harvest-rate", "risk", "effort"] = "index"
+    """A line in the index ratio J, a constant, a share of the index or assessed biomass, risk limits, or effort."""
+    interval: Age = 1
+    """The limit is set in the first year of the projection and this often after it, and holds between."""
+    data_lag: Annotated[int, Field(ge=0, le=100)] = 0
+    """Years by which the data are late. At 0, the limit of 2030 rests on data to 2029."""
+    surveys: Annotated[list[str], Field(min_length=1)] | None = None
+    """The surveys whose indices are added up. By default the scenario's first, or the one named unit1."""
     large_fish: bool = False
     """Use their large-fish index."""
     intercept: float | dict[str, float] = 0.0
@@ -109,6 +130,10 @@ class Procedure(Settings):
     """Divide the limit between Units, as in { 1 = 0.6, 2 = 0.4 }."""
     unit_surveys: dict[str, str] | None = None
     """Or divide it as the recent indices of the Units' surveys stand, as in { 1 = "unit1", 2 = "unit2" }."""
+    fleet_shares: dict[str, Share] | None = None
+    """Or divide it between the fleets, in place of the scenario's shares."""
+    effort: NonNegative | dict[str, NonNegative] | None = None
+    """The area that each fleet may sweep in a year, km2. The effort rule multiplies it, and has it all used."""
     start_year: int | None = None
     """The first year of the rule; by default the projection's first."""
     before_start: NonNegative = 0.0
@@ -119,6 +144,9 @@ class Procedure(Settings):
     """The highest limit, kt."""
     floor: NonNegative | None = None
     """The lowest limit, kt."""
+    species: dict[str, list[str]] = Field(default_factory=dict)
+    """For `advise`: the species that it was made for, each with the other words that name it in a heading."""
+    exceptional: Exceptional | None = None
     assessment: Assessment | None = None
     risk: Risk | None = None
     ramp: Ramp | None = None
@@ -126,14 +154,18 @@ class Procedure(Settings):
     small_fish: SmallFish | None = None
     closures: dict[str, Closure] = Field(default_factory=dict)
 
+    def surveys_among(self, known: Sequence[str]) -> list[str]:
+        return self.surveys or [main_survey(known)]
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         for year in self.fixed:
             if not year.isdecimal():
                 raise Misplaced("fixed", f"'{year}' is not a year. Write fixed = {{ 2018 = 5 }}.")
-        if self.unit_shares is not None:
-            require_whole("unit_shares", self.unit_shares.values())
-        splits = [name for name in ("unit_shares", "unit_surveys", "by_species") if getattr(self, name)]
+        for name in ("unit_shares", "fleet_shares"):
+            if (shares := getattr(self, name)) is not None:
+                require_whole(name, shares.values())
+        splits = [name for name in ("unit_shares", "unit_surveys", "fleet_shares", "by_species") if getattr(self, name)]
         if len(splits) > 1:
             raise Misplaced(splits[0], f"it excludes {splits[1]}. Keep one of the two.")
         if not all(unit.isdecimal() for unit in self.unit_shares or self.unit_surveys or []):
@@ -142,6 +174,12 @@ class Procedure(Settings):
             raise Misplaced("exponent", "it is too small. Give 0.1 or more; hyperdepletion is above 1.")
         if self.cap is not None and self.floor is not None and self.floor > self.cap:
             raise Misplaced("floor", "it is above the cap. Lower it, or raise the cap.")
+        if self.rule == "effort":
+            if self.effort is None:
+                raise Misplaced("effort", "the effort rule needs it. Give the area that each fleet may sweep.")
+            for name in (*splits, "cap", "floor", "ramp", "change_limit"):
+                if getattr(self, name) is not None:
+                    raise Misplaced(name, 'the effort rule sets no catch limit. Remove this, or use rule = "constant".')
         self._check_assessment()
         if self.rule == "index" and not (self.intercept or self.slope):
             raise Misplaced("rule", 'the index rule has no constants. Give them, or add extends = "mp20".')

@@ -1,16 +1,16 @@
 """A scenario: one operating model, complete and checked."""
 
 import re
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
+from spatial_redfish.errors import suggest
 from spatial_redfish.scenario.base import (
     Misplaced,
     NonNegative,
     Positive,
     Settings,
-    Share,
     Span,
     require_all,
     require_known,
@@ -18,8 +18,10 @@ from spatial_redfish.scenario.base import (
 )
 from spatial_redfish.scenario.conditioning import Conditioning
 from spatial_redfish.scenario.fishery import Closure, Fleet, Gear
+from spatial_redfish.scenario.objectives import MetricSettings, Objectives
 from spatial_redfish.scenario.stocks import FutureRecruitment, Stock
 from spatial_redfish.scenario.surveys import YEAR_END, Survey
+from spatial_redfish.scenario.units import BiomassUnit
 
 PLAIN_GEAR = Gear()
 Year = Annotated[int, Field(ge=0, le=9999)]
@@ -93,23 +95,16 @@ class History(Settings):
     uncertainty: bool = True
     """Give each replicate its own draw from it, rather than the central one."""
     landings: dict[str, list[NonNegative]] | None = None
-    """Without one: the landings of every year, kt, by "all", a species, "unitN" or "SPECIES unitN". They add up."""
+    """Without one: the landings of every year. A key is "all", or any of a fleet, a species and "unitN", in that
+    order, as in "trawl cod". The series add up, and the fleets divide one without a fleet by their shares."""
 
 
-def landings_scope(key: str) -> tuple[str | None, int | None]:
-    """The species and the Unit of a series of landings; None is all of them."""
-    found = re.fullmatch(r"(.*?) ?(?:\bunit(\d+))?", key)
-    assert found is not None
-    return None if found[1] in ("", "all") else found[1], int(found[2]) if found[2] else None
+class Scope(NamedTuple):
+    """Whose landings a series holds. None is all of them."""
 
-
-class Objectives(Settings):
-    """The reference points that procedures are scored against."""
-
-    limit_share: Share = 0.4
-    """The limit reference point, as a share of the reference spawning biomass."""
-    upper_share: Share = 0.8
-    """The upper stock reference, likewise."""
+    species: str | None
+    unit: int | None
+    fleet: str | None
 
 
 class Change(Settings):
@@ -133,9 +128,10 @@ class Scenario(Settings):
     procedure: str = "no-fishing"
     """The procedure used when none is named."""
     scoring: Literal["mse", "abundance"] = "mse"
-    """The set of metrics: those of the published MSE, or means and variation of abundance and catch."""
+    """The standard metrics: risks to the stocks and catches, or means and variation of abundance and catch."""
     biomass_unit: str = "kt"
-    """The label of biomass and catch in results."""
+    """Of every biomass, catch and limit. With "kt", numbers of fish are in millions; with "t", in thousands; with
+    "kg", single fish. Any other unit is only a label. Read kt and millions in other settings accordingly."""
     time: Time
     geography: Geography = Geography()
     history: History = History()
@@ -171,8 +167,24 @@ class Scenario(Settings):
     def species(self) -> list[str]:
         return list(dict.fromkeys(self.species_of(name) for name in self.stocks))
 
+    @property
+    def unit(self) -> BiomassUnit:
+        return BiomassUnit(self.biomass_unit)
+
     def species_of(self, stock: str) -> str:
         return self.stocks[stock].species or stock
+
+    def scope_of(self, key: str) -> Scope:
+        """Of a key of `history.landings`."""
+        found = re.fullmatch(r"(.*?) ?(?:\bunit(\d+))?", key, re.DOTALL)
+        assert found is not None
+        names = {name: name for name in self.species} | {"all": None, "": None}
+        scopes = {f"{fleet} {text}".strip(): (name, fleet) for fleet in self.fleets for text, name in names.items()}
+        known = scopes | {text: (name, None) for text, name in names.items()}
+        if found[1] not in known:
+            cure = suggest(found[1], [*self.species, *self.fleets, *scopes])
+            raise Misplaced("history.landings", f"there is no species '{found[1]}', nor a fleet of that name. {cure}")
+        return Scope(known[found[1]][0], int(found[2]) if found[2] else None, known[found[1]][1])
 
     def gear_of(self, fleet: str) -> Gear:
         name = self.fleets[fleet].gear
@@ -197,13 +209,12 @@ class Scenario(Settings):
         self._check_fleets()
         self._check_surveys()
         self._check_geography()
+        self._check_objectives()
         if (landings := self.history.landings) is not None:
             if self.history.conditioned:
                 raise Misplaced("history.landings", "they exclude history.conditioned. Remove one of the two.")
-            require_known(
-                "history.landings", filter(None, (landings_scope(key)[0] for key in landings)), self.species, "species"
-            )
             for name, series in landings.items():
+                self.scope_of(name)
                 if len(series) != self.time.history_years:
                     message = f"there are {len(series)}. Give one for each of {self.time.history_years} years."
                     raise Misplaced(f"history.landings.{name}", message)
@@ -211,6 +222,11 @@ class Scenario(Settings):
 
     def _check_stocks(self) -> None:
         future = self.future_recruitment
+        for name, regime in future.regimes.items():
+            require_known(f"future_recruitment.regimes.{name}.stocks", regime.stocks or [], self.stocks, "stock")
+            if regime.years and regime.years[0] < (first := self.time.first_projection_year - 1):
+                message = f"year classes before {first} belong to the history. Start later, or list their strengths."
+                raise Misplaced(f"future_recruitment.regimes.{name}.years", message)
         for name, stock in self.stocks.items():
             path, recruitment = f"stocks.{name}", stock.recruitment
             for rule, movement in stock.movement.items():
@@ -265,6 +281,35 @@ class Scenario(Settings):
         for name, survey in self.surveys.items():
             require_known(f"surveys.{name}.season", [survey.season], [*self.time.seasons, YEAR_END], "season")
             require_known(f"surveys.{name}.species", survey.species, self.species, "species")
+
+    @property
+    def metrics(self) -> dict[str, MetricSettings]:
+        return self.objectives.with_standard(self.scoring)
+
+    @property
+    def scored_stocks(self) -> list[str]:
+        """Those that stay on the map; for the standard stock objectives, they must also spawn there."""
+        return [name for name, s in self.stocks.items() if (s.spawns if self.scoring == "mse" else not s.emigrates)]
+
+    def _check_objectives(self) -> None:
+        time, metrics = self.time, self.metrics
+        if self.objectives.reference == "years":
+            for name in (name for name, stock in self.stocks.items() if stock.spawns and not stock.reference_years):
+                raise Misplaced(
+                    f"stocks.{name}.reference_years", 'objectives.reference = "years" needs them. Add them.'
+                )
+        for name in self.objectives.metrics:
+            path, metric = f"objectives.metrics.{name}", metrics[name]
+            metric.require_whole(path)
+            require_known(f"{path}.stocks", metric.stocks or [], self.scored_stocks, "scored stock")
+            require_known(f"{path}.fleet", filter(None, [metric.fleet]), self.fleets, "fleet")
+            for key, first in (("years", time.first_projection_year), ("reference_years", time.first_year)):
+                if (span := getattr(metric, key)) and not first <= span[0] <= span[1] <= time.last_year:
+                    raise Misplaced(f"{path}.{key}", f"they must lie in {first}-{time.last_year}. Choose others.")
+            if metric.relative_to in ("lrp", "usr", "unfished", "msy"):
+                for stock in (each for each in metric.stocks or self.scored_stocks if not self.stocks[each].spawns):
+                    message = f"'{stock}' has no stock-recruit curve, and so no such point. Use years or no_fishing."
+                    raise Misplaced(f"{path}.relative_to", message)
 
     def _check_geography(self) -> None:
         cells = self.geography.cells

@@ -68,10 +68,12 @@ class Recruitment(Settings):
     """Curves: unfished spawning biomass, kt. If given, it replaces unfished_recruits."""
     steepness: Annotated[float, Field(gt=0.2, lt=1)] | None = None
     """Curves: Beverton-Holt steepness. A Ricker curve gets the same slope at the origin."""
-    sigma: Spread = 0.0
-    """Curves: every year class is multiplied by exp(-sigma^2 / 2)."""
+    sigma: Spread | None = None
+    """Curves: listed and drawn strengths are multiplied by exp(-sigma^2 / 2). Without it, listed ones stand as they
+    are, and parametric ones average 1."""
     strengths: list[Positive] = Field(default_factory=list)
-    """Curves: multipliers of the year classes from the first year on; 1 where the history lacks one."""
+    """Curves: multipliers of the year classes from the first year on, into the projection if you wish. The rest of
+    the history follows the curve, and the rest of the projection is drawn."""
     deviate_sd: Spread = 0.0
     """Parametric future: standard deviation of log year-class strength."""
     autocorrelation: Annotated[float, Field(gt=-1, lt=1)] = 0.0
@@ -87,7 +89,7 @@ class Recruitment(Settings):
     pulse_probability: Share = 0.0
     """Pulses: chance of one in a projected year."""
     pulse_year_classes: list[int] = Field(default_factory=list)
-    """Pulses: those of the history."""
+    """Pulses: year classes that are certain to be one."""
     pulse_timing: str | None = None
     """Pulses: stocks that give the same name here pulse in the same years."""
     cv: Spread = 0.0
@@ -110,6 +112,27 @@ class Recruitment(Settings):
             raise Misplaced("local_minimum_after", "it needs minimum_numbers above 0. Add that, or remove this.")
         if self.nursery is not None:
             require_whole("nursery", self.nursery.values())
+        return self
+
+
+class Regime(Settings):
+    """A run of better or worse year classes. It leaves the reference points as they are."""
+
+    multiplier: NonNegative
+    """The factor on each year class while it lasts."""
+    years: Span | None = None
+    """The first and last year class that it can affect; all that recruit in the projection by default."""
+    stocks: list[str] | None = None
+    """All by default. They enter and leave it together."""
+    chance: Share | None = None
+    """That it begins in any one year. Without this, it holds through all of its years."""
+    mean_years: Annotated[float, Field(ge=1, le=1e6)] | None = None
+    """How long it then lasts, on average; for good by default."""
+
+    @model_validator(mode="after")
+    def _random_or_not(self) -> Self:
+        if self.mean_years is not None and self.chance is None:
+            raise Misplaced("chance", "mean_years is for a regime that comes by chance. Add that, or give years.")
         return self
 
 
@@ -138,6 +161,7 @@ class FutureRecruitment(Settings):
     """Episodes with an exceptional year class allowed."""
     drought_years: Annotated[int, Field(ge=0)] = 0
     """The projection opens with this many years without a strong year class."""
+    regimes: dict[str, Regime] = Field(default_factory=dict)
 
 
 class Movement(Settings):
@@ -208,7 +232,7 @@ class Stock(Settings):
     mortality_cv: Share = 0.0
     """Coefficient of variation of the share that dies in a season."""
     mortality_before_fishing: Share = 0.0
-    """Part of a season's mortality that precedes surveys and fishing; 0.5 is Pope's. MSY takes it as 0."""
+    """Part of a season's mortality that precedes surveys and fishing; 0.5 is Pope's."""
     initial_numbers: NonNegative | None = None
     """Fish in the first year, millions. By default a stock-recruit stock starts unfished, others empty."""
     reference_years: Span | None = None

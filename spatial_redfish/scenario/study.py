@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import Field
@@ -12,6 +13,7 @@ from spatial_redfish.scenario.base import Settings
 from spatial_redfish.scenario.documents import Document
 from spatial_redfish.scenario.layering import Layers
 from spatial_redfish.scenario.loading import resolve_procedure, resolve_scenario
+from spatial_redfish.scenario.objectives import Objectives
 from spatial_redfish.scenario.procedures import Procedure
 from spatial_redfish.scenario.schema import Scenario
 
@@ -46,6 +48,9 @@ class StudySettings(Settings):
     """Simulated futures for each model and procedure."""
     seed: Annotated[int, Field(ge=0)] = 1
     """The same seed gives the same futures."""
+    best_case: bool = False
+    """Also find, for each model, what a manager who knew the truth could have caught under the same objectives."""
+    objectives: Objectives | None = None
     question: Question | None = None
 
 
@@ -60,12 +65,31 @@ class Study:
 
     def scenario(self, name: str) -> Scenario:
         asker = self.document if name in self.settings.models + (self.settings.core or []) else None
-        return resolve_scenario(documents.find("scenario", name, asker, self.scenarios), local=self.scenarios)
+        own = self.settings.objectives
+        overrides = {} if own is None else {"objectives": own.model_dump(exclude_unset=True)}
+        return resolve_scenario(
+            documents.find("scenario", name, asker, self.scenarios), overrides, local=self.scenarios
+        )
+
+    @property
+    def core(self) -> list[Scenario]:
+        return [self.scenario(name) for name in self.settings.core or self.settings.models]
 
     def procedure(self, name: str) -> tuple[str, Procedure]:
         asker = self.document if name in self.settings.procedures else None
         document = documents.find("procedure", name, asker, self.rules)
         return document.name, resolve_procedure(document, self.rules)
+
+
+def is_study(path: Path) -> bool:
+    """Whether a file is a study, and not a scenario."""
+    document = documents.read(path)
+    parents = document.strings("extends")
+    return "models" in document.table or any(
+        name in documents.built_in("study")
+        or ((other := path.parent / name).is_file() and other != path and "models" in documents.read(other).table)
+        for name in parents
+    )
 
 
 def load_study(study: str | os.PathLike[str]) -> Study:

@@ -1,13 +1,22 @@
 """Settings for surveys."""
 
+from collections.abc import Sequence
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from spatial_redfish.errors import InputError
 from spatial_redfish.scenario.base import Age, Misplaced, NonNegative, Positive, Settings, Share, Spread
 from spatial_redfish.scenario.stocks import Ogive
 
 YEAR_END = "year_end"
+
+
+def main_survey(known: Sequence[str]) -> str:
+    """The one that is meant when none is named."""
+    if not known:
+        raise InputError("there is no survey to go on. Add one to the scenario, under [surveys.NAME].")
+    return "unit1" if "unit1" in known else known[0]
 
 
 class SurveyedSpecies(Settings):

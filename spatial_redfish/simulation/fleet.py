@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from spatial_redfish.management.decision import Decision
 from spatial_redfish.scenario import fishery
 from spatial_redfish.simulation import kernels, past
 from spatial_redfish.simulation.agent import Agent
@@ -16,15 +17,18 @@ from spatial_redfish.simulation.search import Search
 if TYPE_CHECKING:
     from spatial_redfish.simulation.model import Model
 
-CONSTRAINTS = ("limit", "too_few_fish", "closures", "small_fish")
+CONSTRAINTS = ("limit", "too_few_fish", "closures", "small_fish", "effort", "uptake")
 """What ended a fleet's year, in the order of the codes in results."""
+TOO_FEW_FISH, CLOSURES, SMALL_FISH, EFFORT, UPTAKE = range(1, 6)
 
 
 class Fleet(Agent):
     """Vessels with one gear, one way of searching and a share of the limit.
 
     Attributes:
-        quotas: what it may land this year.
+        quotas: what it seeks to land this year.
+        effort_quota: under a limit on effort alone, the area that it seeks to sweep this year, km2.
+        effort_left: under a ceiling on effort, the area that it may still sweep this year, km2, (replicate).
         grounds: where and when it may fish this year.
         shut: whether the small-fish protocol keeps it in port this year, (replicate or 1).
         offered: by species, what a harvest rate of 1 would land this season, kt, (cell, replicate).
@@ -39,6 +43,8 @@ class Fleet(Agent):
         self.gear: Gear = Gear(self)
         self.search: Search = Search(self, original.search if original else None)
         self.quotas: list[Quota] = []
+        self.effort_quota: Quota | None = None
+        self.effort_left: np.ndarray | None = None
         self.offered: dict[str, np.ndarray] = {}
         self.harvest_rate: dict[str, np.ndarray] = {}
 
@@ -49,18 +55,30 @@ class Fleet(Agent):
     @property
     def pressure(self) -> np.ndarray:
         """(cell, replicate): its harvest rate, averaged over species if they have quotas of their own."""
+        if self.effort_quota is not None:  # it sweeps a cell whether or not there are fish
+            return next(iter(self.harvest_rate.values()))
         landed = reduce(np.add, (self.harvest_rate[name] * fish for name, fish in self.offered.items()))
         return landed / np.maximum(reduce(np.add, self.offered.values()), 1e-300)
+
+    @property
+    def effort(self) -> np.ndarray:
+        """(cell, replicate): the area that it sweeps this season, km2."""
+        return self.pressure * (self.area / self.gear.efficiency)
 
     def plan_year(self) -> None:
         """Take its share of the limit, and learn where it may fish."""
         settings, decision = self.settings, self.model.manager.decision
-        self.grounds = Grounds.of(self, decision.orders if decision else ())
+        self.grounds = Grounds.of(self.world, self.name, self.model.now, decision.orders if decision else ())
         self.shut: np.ndarray = np.zeros(1, bool)
         if decision is None:
             self.quotas = past.listed_landings(self)
             return
-        self.quotas = divide(decision, settings.share, self._imposed_split())
+        self.quotas = divide(decision, self.name, settings.share, self._imposed_split())
+        self._plan_effort(decision)
+        if settings.implementation.mean != 1 or settings.implementation.cv:
+            factor = self.world.factor(f"implementation/{self.name}", settings.implementation, self.model.now)
+            for quota in filter(None, (*self.quotas, self.effort_quota)):
+                quota.limit, quota.amount = quota.amount, quota.amount * factor
         if protocol := decision.small_fish:
             small, every = self.gear.sizes_on_offer((protocol.length,))
             self.shut = small > protocol.share * every
@@ -76,24 +94,50 @@ class Fleet(Agent):
         density = all_species / self.area
         appeal = self.search.appeal(density)
         self.harvest_rate = dict.fromkeys(offered, self._nothing)
+        quotas = self.quotas
         if self.model.in_history and self.world.conditioned:
-            self.quotas = past.conditioned_landings(self)
-        for quota in self.quotas:
+            self.quotas += (quotas := past.conditioned_landings(self))
+        so_far = [quota.landed for quota in quotas]
+        for quota in quotas:
             self._pursue(quota, offered[quota.species] if quota.species else all_species, appeal)
+        if self.effort_quota is not None:
+            self._pursue(self.effort_quota, self.world.full(self.area / self.gear.efficiency), appeal)
+        if self.effort_left is not None:
+            self._stop_when_spent(self.effort_left, so_far)
         self.search.learn(density)
         self.model.record.fishing(self, stocks, biomass, density)
 
     def close_year(self) -> None:
         """If it missed a quota, report by how much and why."""
-        if self.model.in_history:
-            return
-        cause = np.zeros(self.world.size)
+        cause = np.full(self.world.size, 0 if self.effort_quota is None else EFFORT)
         for quota in self.quotas:
             if (missed := quota.missed).any():
                 self.model.record.add("shortfall", (), missed)
-                reason = np.where(self.shut, 3, np.where(quota.within_reach >= quota.amount, 2, 1))
+                spent = self.effort_left is not None and self.effort_left <= 0
+                causes = (quota.is_met, self.shut, spent, quota.within_reach >= quota.amount)
+                reason = np.select(causes, (UPTAKE, SMALL_FISH, EFFORT, CLOSURES), TOO_FEW_FISH)
                 cause = np.maximum(cause, reason * (missed > 0))
         self.model.record.set("constraint", self.number, cause)
+
+    def _plan_effort(self, decision: Decision) -> None:
+        """A limit on effort is a ceiling beside a catch limit, and a quota to use up without one."""
+        ceiling, allowed = self.settings.max_effort, decision.effort_of(self.name)
+        self.effort_quota = None
+        if allowed is not None:
+            self.model.record.set("effort_limit", self.number, allowed)
+            if not self.quotas:
+                self.effort_quota, allowed = Quota(allowed), None
+        ceilings = [self.world.full(each) for each in (ceiling, allowed) if each is not None]
+        self.effort_left = reduce(np.minimum, ceilings) if ceilings else None
+
+    def _stop_when_spent(self, left: np.ndarray, landed_before: list[np.ndarray | float]) -> None:
+        """Scale back this season's fishing, alike in every cell, to the effort that is `left`."""
+        wanted = kernels.sum_cells(self.effort)
+        share = np.divide(left, wanted, out=np.ones_like(left), where=wanted > left)
+        self.effort_left = np.maximum(left - wanted, 0)
+        self.harvest_rate = {name: rate * share for name, rate in self.harvest_rate.items()}
+        for quota, before in zip(self.quotas, landed_before, strict=True):
+            quota.landed = np.where(share < 1, before + share * (quota.landed - before), quota.landed)
 
     def _pursue(self, quota: Quota, fish: np.ndarray, appeal: np.ndarray) -> None:
         """Fish for this season's part of one quota."""
@@ -103,9 +147,8 @@ class Fleet(Agent):
         rate = self.search.place_effort(
             target, fish, appeal, grounds.open[season], self._room(grounds.open[season], species)
         )
-        if not self.model.in_history or self.world.conditioned is None:
-            quota.landed = quota.landed + kernels.weigh(rate, fish)
-        if not self.model.in_history and self.grounds.restricted.any():
+        quota.landed = quota.landed + kernels.weigh(rate, fish)
+        if self.grounds.restricted.any():
             reach = settings.max_harvest_rate * kernels.weigh(fish, grounds.scope[season])
             quota.within_reach = quota.within_reach + reach * self.grounds.restricted
         for name in species:

@@ -2,16 +2,13 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from spatial_redfish.geography import extents
 from spatial_redfish.management.decision import Order
 from spatial_redfish.simulation import closures
-
-if TYPE_CHECKING:
-    from spatial_redfish.simulation.fleet import Fleet
+from spatial_redfish.simulation.world import World
 
 
 class Grounds:
@@ -28,21 +25,25 @@ class Grounds:
         self._parts: dict[int, Grounds] = {}
 
     @classmethod
-    def of(cls, fleet: "Fleet", orders: Sequence[Order]) -> "Grounds":
-        """Under the scenario's closures, the manager's orders, and its own choice of depths."""
-        world, settings, model = fleet.world, fleet.settings, fleet.model
-        standing = closures.in_force(world, fleet.name, model.year)
+    def of(cls, world: World, fleet: str, now: int, orders: Sequence[Order] = ()) -> "Grounds":
+        """Under the scenario's closures, the manager's orders, and the fleet's own choice of depths."""
+        settings, year, in_history = (
+            world.settings[now].fleets[fleet],
+            world.time.first_year + now,
+            now < world.time.history_years,
+        )
+        standing = closures.in_force(world, fleet, year)
 
         def build() -> Grounds:
             share = closures.open_shares(
-                world, standing, [o for o in orders if closures.applies(world, o[0], fleet.name, model.year)]
+                world, standing, [o for o in orders if closures.applies(world, o[0], fleet, year)]
             )
-            if settings.depths and not model.in_history:
+            if settings.depths and not in_history:
                 share = share * extents.share_within_depths(world.cells, *settings.depths)[:, None]
             planned = settings.season_shares or world.time.seasons
-            return cls(share, np.array([[planned.get(season, 0.0)] for season in model.seasons]), world.cells.unit)
+            return cls(share, np.array([[planned.get(season, 0.0)] for season in world.time.seasons]), world.cells.unit)
 
-        return build() if orders else world.once(("grounds", id(settings), standing, model.in_history), build)
+        return build() if orders else world.once(("grounds", id(settings), standing, in_history), build)
 
     def within(self, unit: int | None) -> "Grounds":
         """The part of them in one Unit."""

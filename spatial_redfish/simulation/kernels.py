@@ -6,19 +6,9 @@ A schedule is (age), or (age, replicate) if it differs between replicates.
 All kernels live in this file, because Numba's cache misses edits to a callee elsewhere.
 """
 
-from collections.abc import Callable
-from typing import Any
-
-import numba
 import numpy as np
 
-
-def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Compile serially, and keep the machine code on disk if any cache folder is writable."""
-    try:
-        return numba.njit(function, cache=True, error_model="numpy")
-    except RuntimeError:
-        return numba.njit(function, error_model="numpy")
+from spatial_redfish.numerics.compiling import kernel
 
 
 @kernel

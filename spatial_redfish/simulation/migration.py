@@ -61,31 +61,37 @@ class Migration:
     def move(self, stock: "Stock", year: int, season: int) -> None:
         pull = self.pull(stock.biomass)
         for route in self.routes[season]:
-            rule, rows = route.rule, stock.rows[route.ages]
-            if route.table is not None:
-                links, shares = route.table
-                flows = (links, self._vary(route, shares, year, season))
-                links, shares = movement.tilt(flows, np.where(self.margin[:, None], pull, 1.0))
-                kernels.swim(stock.numbers, rows, links, rule.mixing * shares, 1)
-                continue
-            shares, leaving = route.shares, route.leaving
-            if rule.cv:
-                shares = self._vary(route, shares[:, None], year, season)
-                leaving = rule.mixing * np.minimum(kernels.sum_cells(shares), 1)
-            destinations = kernels.tilted(shares, self.margin, pull)
-            if rule.neighbour_steps:
-                flows = movement.neighbour_flows(self.world.cells, destinations)
-                kernels.swim(stock.numbers, rows, *flows, rule.neighbour_steps)
-            if self.one_sea and rule.pooling == "all":
-                kernels.migrate(stock.numbers, rows, leaving, destinations)
-            else:
-                kernels.migrate_surplus(stock.numbers, rows, leaving, destinations, self.zones[rule.pooling], self.sea)
+            self.follow(route, stock.numbers, stock.rows[route.ages], pull, self._luck(route, year, season))
 
-    def _vary(self, route: Route, shares: np.ndarray, year: int, season: int) -> np.ndarray:
+    def follow(
+        self, route: Route, numbers: np.ndarray, rows: np.ndarray, pull: np.ndarray, luck: np.ndarray | None = None
+    ) -> None:
+        """Move some rows of fish. `luck` is a factor on each of the route's shares, (share, replicate)."""
+        rule = route.rule
+        if route.table is not None:
+            links, shares = route.table
+            flows = (links, shares if luck is None else shares * luck)
+            links, shares = movement.tilt(flows, np.where(self.margin[:, None], pull, 1.0))
+            kernels.swim(numbers, rows, links, rule.mixing * shares, 1)
+            return
+        shares, leaving = route.shares, route.leaving
+        if luck is not None:
+            shares = shares[:, None] * luck
+            leaving = rule.mixing * np.minimum(kernels.sum_cells(shares), 1)
+        destinations = kernels.tilted(shares, self.margin, pull)
+        if rule.neighbour_steps:
+            kernels.swim(numbers, rows, *movement.neighbour_flows(self.world.cells, destinations), rule.neighbour_steps)
+        if self.one_sea and rule.pooling == "all":
+            kernels.migrate(numbers, rows, leaving, destinations)
+        else:
+            kernels.migrate_surplus(numbers, rows, leaving, destinations, self.zones[rule.pooling], self.sea)
+
+    def _luck(self, route: Route, year: int, season: int) -> np.ndarray | None:
         if not route.rule.cv:
-            return shares
-        noise = self.world.noise(f"movement/{self.name}/{route.name}/{season}/{len(shares)}", len(shares))[year]
-        return shares * np.maximum(1 + route.rule.cv * noise, 1e-9)
+            return None
+        count = len(route.shares if route.table is None else route.table[1])
+        noise = self.world.noise(f"movement/{self.name}/{route.name}/{season}/{count}", count)[year]
+        return np.maximum(1 + route.rule.cv * noise, 1e-9)
 
     def _routes(self, n: int, season: str) -> list[Route]:
         rules = {name: r for name, r in self.settings.movement.items() if season in (r.seasons or [season])}

@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from spatial_redfish.scenario.schema import landings_scope
 from spatial_redfish.simulation import kernels
 from spatial_redfish.simulation.quota import Quota, SeasonQuota
 
@@ -13,19 +12,23 @@ if TYPE_CHECKING:
 
 
 def listed_landings(fleet: "Fleet") -> list[Quota]:
-    """The fleet's share of this year's landings."""
-    world, now = fleet.world, fleet.model.now
-    return [
-        Quota(world.full(fleet.settings.share * series[now]), *landings_scope(key))
-        for key, series in (world.scenario.history.landings or {}).items()
-        if series[now] > 0
-    ]
+    """This year's landings that are the fleet's own, and its share of those that name no fleet."""
+    world, now, quotas = fleet.world, fleet.model.now, []
+    landings = world.scenario.history.landings or {}
+    scopes = world.once("scopes", lambda: [world.scenario.scope_of(key) for key in landings])
+    for scope, series in zip(scopes, landings.values(), strict=True):
+        share = fleet.settings.share if scope.fleet is None else float(scope.fleet == fleet.name)
+        if share * series[now] > 0:
+            quotas.append(Quota(world.full(share * series[now]), scope.species, scope.unit))
+    return quotas
 
 
 def conditioned_landings(fleet: "Fleet") -> list[Quota]:
     """Quotas for this season that repeat the stored harvest rates."""
     world, stored, model = fleet.world, fleet.world.conditioned, fleet.model
     assert stored is not None
+    if stored.by_fleet and fleet.name not in stored.by_fleet:
+        return []
     same_layout = stored.seasons == model.seasons and stored.units == world.units
     quotas: list[Quota] = []
     for species, fish in fleet.offered.items():
@@ -34,23 +37,23 @@ def conditioned_landings(fleet: "Fleet") -> list[Quota]:
         column = stored.species.index(species)
         rates: dict[int | None, np.ndarray] = {}
         if same_layout:
-            rates.update(
-                zip(stored.units, stored.harvest_rate[model.now, model.season, column][:, world.draws], strict=True)
-            )
+            by_unit = stored.by_fleet.get(fleet.name, stored.harvest_rate)[model.now, model.season, column]
+            rates.update(zip(stored.units, by_unit[:, world.draws], strict=True))
         else:  # an annual rate, which compounds over the seasons
-            share = fleet.grounds.season_shares[model.season]
-            rates[None] = 1 - (1 - stored.annual_rate[model.now, column, world.draws]) ** share
-        whole = fleet.settings.share * kernels.sum_cells(fish)
+            annual = stored.annual_by_fleet.get(fleet.name, stored.annual_rate)[model.now, column, world.draws]
+            rates[None] = 1 - (1 - annual) ** fleet.grounds.season_shares[model.season]
+        whole = (1 if stored.by_fleet else fleet.settings.share) * kernels.sum_cells(fish)
         quotas += [SeasonQuota(rate * whole, species, unit) for unit, rate in rates.items() if rate.any()]
     return quotas
 
 
-def harvest_rates(fleets: list["Fleet"], season: int) -> np.ndarray:
+def harvest_rates(fleet: "Fleet", season: int) -> np.ndarray:
     """What `conditioned_landings` needs to repeat the season just fished: (species, unit, replicate)."""
-    world = fleets[0].world
+    world = fleet.world
     in_unit = (world.cells.unit[season] == np.array(world.units)[:, None]).astype(float)
-    rates = np.zeros((len(world.species), len(world.units), world.size))
-    for fleet in fleets:
-        for n, (species, fish) in enumerate(fleet.offered.items()):
-            rates[n] += in_unit @ (fleet.harvest_rate[species] * fish) / np.maximum(fish.sum(axis=0), 1e-300)
-    return rates
+    return np.array(
+        [
+            in_unit @ (fleet.harvest_rate[species] * fish) / np.maximum(fish.sum(axis=0), 1e-300)
+            for species, fish in fleet.offered.items()
+        ]
+    )

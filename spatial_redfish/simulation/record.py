@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from spatial_redfish.management.metrics import SIZE_THRESHOLDS
 from spatial_redfish.simulation import kernels
 from spatial_redfish.simulation.world import World
 
@@ -37,9 +36,14 @@ SERIES = {
     "total_biomass": Series(("stock",), "kt", "biomass of all ages at the start of the year"),
     "annual_catch": Series(("stock",), "kt", "retained catch"),
     "landings": Series((), "kt", "retained catch of all stocks"),
+    "fleet_catch": Series(("fleet",), "kt", "retained catch"),
+    "reported_catch": Series(("fleet",), "kt", "retained catch, as the manager hears of it"),
+    "reported_landings": Series((), "kt", "retained catch of all fleets, as the manager hears of it"),
+    "reported_effort": Series(("fleet",), "km2", "area swept, as the manager hears of it"),
+    "effort_limit": Series(("fleet",), "km2", "limit on the area swept", np.nan),
     "harvest_rate": Series(("stock",), "1", "share of vulnerable biomass killed, compounded over seasons"),
     "catch_limit": Series((), "kt", "catch limit of all species together", np.nan),
-    "shortfall": Series((), "kt", "part of the limit that was not caught"),
+    "shortfall": Series((), "kt", "part of the limit, or of the history's landings, that was not caught"),
     "constraint": Series(("fleet",), "1", "what ended the fleet's year"),
     "fits": Series((), "1", "stock assessments that the procedure made"),
     "failed_fits": Series((), "1", "stock assessments that failed, so that the procedure fell back"),
@@ -71,7 +75,7 @@ def coordinates(world: World) -> dict[str, list[Any]]:
         "cell": world.cells.names,
         "fleet": list(scenario.fleets),
         "survey": list(scenario.surveys),
-        "length": list(SIZE_THRESHOLDS),
+        "length": list(scenario.objectives.lengths),
     }
 
 
@@ -91,7 +95,12 @@ class Record:
         """(year, survey, species, length, replicate), millions; kept only if the procedure asks."""
         self._earlier_lengths = original.lengths if original else None
         self._rates = np.zeros((sizes["stock"], model.world.size))
-        self._landed, self._swept = np.zeros((2, sizes["fleet"], model.world.size))
+        self._swept = np.zeros((sizes["fleet"], model.world.size))
+        self._to_density, self._thresholds = (
+            model.world.scenario.unit.density[0],
+            model.world.scenario.objectives.lengths,
+        )
+        self.keeps_effort = detail != "annual"
 
     def __getitem__(self, name: str) -> np.ndarray:
         return self.arrays[name]
@@ -137,16 +146,16 @@ class Record:
             self._rates[stock.number] += killed / np.maximum(kernels.sum_cells(killable), 1e-300)
             self.add("annual_catch", stock.number, landed)
             self.add("landings", (), landed)
-            self._landed[fleet.number] += landed
+            self.add("fleet_catch", fleet.number, landed)
             if self.full:
                 self.add("discards", stock.number, np.maximum(killed - landed, 0))
                 self._add_by_cell("catch", stock.number, rate * keepable)
-        if self.detail != "annual":
-            effort = fleet.pressure * (fleet.area / fleet.gear.efficiency)
+        if self.keeps_effort:
+            effort = fleet.effort
             self._swept[fleet.number] += kernels.sum_cells(effort)
             if self.full:
                 self._add_by_cell("effort", fleet.number, effort)
-                self._add_by_cell("catch_rate", fleet.number, 1000 * fleet.gear.efficiency * density)
+                self._add_by_cell("catch_rate", fleet.number, self._to_density * fleet.gear.efficiency * density)
                 self._add_by_cell(
                     "closed", fleet.number, np.maximum(1 - fleet.grounds.open[self.model.season], fleet.shut)
                 )
@@ -169,15 +178,34 @@ class Record:
         self._rates[:] = 0
 
     def close_year(self) -> None:
+        landed = self["fleet_catch"][self.model.now]
+        if self.detail != "annual":
+            self.set(
+                "annual_catch_rate", (), self._to_density * landed / np.where(self._swept > 0, self._swept, np.inf)
+            )
+        self._report(landed)
+        self._swept[:] = 0
+        if self._thresholds and (self.full or not self.model.in_history):
+            self._sort_by_size()
+
+    def _report(self, landed: np.ndarray) -> None:
+        """What the fleets tell the manager."""
+        world, now = self.model.world, self.model.now
+        self.set("reported_landings", (), self["landings"][now])
+        for n, fleet in enumerate(self.model.fleets):
+            reported = landed[n] * world.factor(f"catch reporting/{fleet.name}", fleet.settings.catch_reporting, now)
+            self.set("reported_catch", n, reported)
+            self.add("reported_landings", (), reported - landed[n])
+            if self.keeps_effort:
+                factor = world.factor(f"effort reporting/{fleet.name}", fleet.settings.effort_reporting, now)
+                self.set("reported_effort", n, self._swept[n] * factor)
+
+    def _sort_by_size(self) -> None:
         """A year without landings shows the sizes that fishing would have landed."""
-        self.add("annual_catch_rate", (), 1000 * self._landed / np.where(self._swept > 0, self._swept, np.inf))
-        self._landed[:] = self._swept[:] = 0
-        if self.model.in_history and not self.full:
-            return
-        counts = np.sum([fleet.gear.sizes_landed(SIZE_THRESHOLDS) for fleet in self.model.fleets], axis=0)
+        counts = np.sum([fleet.gear.sizes_landed(self._thresholds) for fleet in self.model.fleets], axis=0)
         if not counts[-1].all():
             offered = sum(
-                fleet.settings.share * fleet.gear.sizes_on_offer(SIZE_THRESHOLDS) for fleet in self.model.fleets
+                fleet.settings.share * fleet.gear.sizes_on_offer(self._thresholds) for fleet in self.model.fleets
             )
             counts = np.where(counts[-1] > 0, counts, offered)
         self.set("share_below", (), counts[:-1] / np.maximum(counts[-1], 1e-300))

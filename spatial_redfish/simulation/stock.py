@@ -10,6 +10,7 @@ from spatial_redfish.errors import InputError, suggest
 from spatial_redfish.scenario import stocks
 from spatial_redfish.simulation import kernels
 from spatial_redfish.simulation.cohort import Cohort
+from spatial_redfish.simulation.first_numbers import first_numbers
 from spatial_redfish.simulation.migration import Migration
 
 if TYPE_CHECKING:
@@ -57,14 +58,7 @@ class Stock:
         self.cohorts = [Cohort(self, self.model.year - n - 1, n + 1, row) for n, row in enumerate(self.rows.tolist())]
         self.plus_group = None if self.settings.emigrates else self.cohorts[-1]
         if original is None:
-            base = self.world.scenario.stocks[self.name]
-            at_age = schedules.unfished_per_recruit(base)
-            if base.initial_numbers is not None:
-                at_age = at_age / at_age.sum() * base.initial_numbers
-            else:
-                at_age = at_age * (self.world.curves[self.name].unfished_recruits if base.spawns else 0.0)
-            at_age = self.world.full(at_age)
-            self.numbers[:-1] = at_age[:, None] * self.migration.settling(kernels.weigh(at_age, self.weight))
+            self.numbers[:-1] = first_numbers(self)
             self.numbers[-1] = 0
 
     def fixed(self, key: Hashable, build: Callable[[], T]) -> T:
@@ -161,8 +155,8 @@ class Stock:
     def recruit(self) -> None:
         """Add the year class spawned this year, at age 1."""
         recruits = self.world.year_classes[self.name][self.model.now]
-        if curve := self.world.curves.get(self.name):
-            recruits = recruits * curve.recruits(self.spawning_biomass)
+        if self.name in self.world.curves:
+            recruits = recruits * self.world.curve(self.name, self.model.now).recruits(self.spawning_biomass)
         settled = recruits * self.migration.settling(self.biomass)
         if minimum := self.settings.recruitment.minimum_numbers:
             settled = settled * self._occupied * (kernels.sum_cells(self.at_age) >= minimum)

@@ -145,10 +145,10 @@ class Survey(Agent):
             ("design", id(self.settings)), lambda: tow_design.Design.over(settings, self.cells, self.strata, area)
         )
         catchable = np.array([self._catchable(species) for species in world.species])
-        density = catchable / (area[:, None] * stratified.KT_PER_KG)
+        density = catchable / (area[:, None] * stratified.KT_PER_KG / world.scenario.unit.in_kt)
         cell, luck = design.fish(world.streams, f"tows/{self.name}/{self.model.year}", density[:, 0])
         caught = tow_design.at_tows(density, cell) * luck[:, None]
-        found = stratified.biomass(caught, design.stratum, design.area_km2)
+        found = stratified.biomass(caught, design.stratum, design.area_km2) / world.scenario.unit.in_kt
         if self._counts_fish:
             at_length = self._measure(found[:, 2], settings.fish_measured)
         if self.model.record.full:
@@ -241,7 +241,7 @@ class Survey(Agent):
         now = unfished = np.zeros(self.world.size)
         for stock in spawning:
             base = self.world.scenario.stocks[stock.name]
-            weight = schedules.weight(base.growth, schedules.length(base.growth, base.ages))
+            weight = schedules.weight_at_age(base)
             selected = schedules.unfished_per_recruit(base) * weight * schedules.ogive(gear.selectivity, base.ages)
             unfished = unfished + selected.sum(axis=0) * self.world.curves[stock.name].unfished_recruits
             at_age = kernels.by_age(stock.numbers, stock.rows, stock.everywhere)

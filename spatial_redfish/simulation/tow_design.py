@@ -7,8 +7,8 @@ from scipy.special import expit
 
 from spatial_redfish.errors import InputError
 from spatial_redfish.geography.cells import Cells
+from spatial_redfish.numerics.streams import Streams
 from spatial_redfish.scenario.surveys import Tows
-from spatial_redfish.simulation.streams import Streams
 
 LEAST_TOWS = 2
 """In a stratum, so that it has a variance."""

@@ -2,24 +2,25 @@
 
 import os
 import tempfile
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
 from spatial_redfish import files
 from spatial_redfish.capacity import require_disk, require_memory
 from spatial_redfish.checks import whole_number
+from spatial_redfish.errors import warn
 from spatial_redfish.results import metric_tables, store
+from spatial_redfish.results.cautions import failures, untaken_landings
 from spatial_redfish.scenario.loading import ScenarioLike, load_scenario
 from spatial_redfish.studies.execution.assembly import Layout, assemble
 from spatial_redfish.studies.execution.checkpoints import Checkpoints
 from spatial_redfish.studies.execution.pieces import Arrays, Piece
 from spatial_redfish.studies.execution.workers import runner
 from spatial_redfish.studies.named_procedures import ProcedureLike, load_procedure
+from spatial_redfish.studies.own_objectives import ObjectivesLike, apply_objectives
 from spatial_redfish.studies.plan import Plan
 from spatial_redfish.studies.simulate import Progress
 from spatial_redfish.tables.writing import write_csv
@@ -32,6 +33,8 @@ def evaluate(
     replicates: int = 200,
     seed: int = 1,
     core: Sequence[str] | None = None,
+    objectives: ObjectivesLike | None = None,
+    best_case: bool = False,
     workers: int = 1,
     scheduler: str | None = None,
     out: str | os.PathLike[str] | None = None,
@@ -46,6 +49,9 @@ def evaluate(
         replicates: simulated futures for each pair.
         seed: the same seed gives the same futures.
         core: the models under which a procedure must meet the objectives; all by default.
+        objectives: your own, for every model: a TOML file with an [objectives] table, that table as a dictionary,
+            a `Metric`, or a list of them.
+        best_case: also find what a manager who knew the truth could have caught; see `best_case_table`.
         workers: processes to use. Results do not depend on it.
         scheduler: the address of a Dask scheduler, whose workers are used instead.
         out: a folder for `results.nc` and the tables. A study that is given one can resume.
@@ -53,8 +59,17 @@ def evaluate(
         progress: called with the trajectories done and the total.
     """
     scenarios = [load_scenario(model, name=name) for name, model in _with_names(models)]
-    rules = [load_procedure(procedure, name) for name, procedure in _with_names(procedures)]
-    plan = Plan(scenarios, rules, core or [model.name for model in scenarios], replicates, seed)
+    scenarios, metrics = apply_objectives(scenarios, objectives)
+    rules = [load_procedure(procedure, name=name) for name, procedure in _with_names(procedures)]
+    plan = Plan(
+        scenarios,
+        rules,
+        core or [model.name for model in scenarios],
+        replicates,
+        seed,
+        metrics=metrics,
+        best_case=best_case,
+    )
     options: dict[str, Any] = {"workers": workers, "scheduler": scheduler, "progress": progress}
     if out is not None:
         study = run_plan(plan, Path(out), overwrite=overwrite, **options)
@@ -62,8 +77,8 @@ def evaluate(
         require_memory(Layout(plan).nbytes, "Give `out` a folder, or ask for fewer replicates.")
         with tempfile.TemporaryDirectory() as folder, run_plan(plan, Path(folder), **options) as stored:
             study = stored.load()
-    for message in failures(study):
-        warnings.warn(message, stacklevel=2)
+    for message in failures(study) + untaken_landings(study):
+        warn(message)
     return study
 
 
@@ -83,15 +98,15 @@ def run_plan(
     with runner(workers, scheduler) as run:
         checkpoints = Checkpoints(out, plan, overwrite)
         plan = checkpoints.plan
-        remaining = [piece for piece in plan.pieces() if not checkpoints.has(piece)]
-        total = len(plan.models) * len(plan.procedure_names) * plan.replicates
-        done = total - sum(len(piece.replicates) * len(piece.rules) for piece in remaining)
+        pieces = [*plan.pieces(), *plan.best_case_pieces()]
+        remaining, total = [piece for piece in pieces if not checkpoints.has(piece)], sum(x.work for x in pieces)
+        done = total - sum(piece.work for piece in remaining)
         report = progress or (lambda _done, _total: None)
 
         def finished(piece: Piece, arrays: Arrays) -> None:
             nonlocal done
             checkpoints.save(piece, arrays)
-            done += len(piece.replicates) * len(piece.rules)
+            done += piece.work
             report(done, total)
 
         report(done, total)
@@ -103,19 +118,12 @@ def run_plan(
     metrics = metric_tables.metrics_table(study)
     write_csv(metrics, out / "metrics.csv")
     write_csv(metric_tables.ranks_table(study, metrics), out / "ranks.csv")
+    if "best_case" in study:
+        write_csv(metric_tables.best_case_table(study), out / "best_case.csv")
     if then:
         then(study)
     checkpoints.discard()
     return study
-
-
-def failures(study: xr.Dataset) -> list[str]:
-    """One line for each procedure that failed, naming the first model under which it did."""
-    lines = []
-    for n, procedure in enumerate(study["procedure"].values):
-        for model in np.flatnonzero(study["failed"].values[:, n])[:1]:
-            lines.append(f"{procedure} under {study['model'].values[model]}: {study['error'].values[model, n]}")
-    return lines
 
 
 def _with_names(given: Any) -> list[tuple[str | None, Any]]:

@@ -1,30 +1,29 @@
 """A study made ready to run: checked models and procedures, cut into pieces."""
 
-import hashlib
-import json
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
-import cloudpickle
-
 from spatial_redfish.checks import whole_number
 from spatial_redfish.errors import InputError, suggest
-from spatial_redfish.geography.cells import map_path
+from spatial_redfish.management.metrics import Metric
 from spatial_redfish.management.procedures import Composed
-from spatial_redfish.scenario import conditioned
+from spatial_redfish.results import stored_metrics
+from spatial_redfish.results.scoring import Scorecard
 from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.scenario.study import Question, Study
 from spatial_redfish.simulation.world import World
+from spatial_redfish.simulation.yardsticks import stored_axes
 from spatial_redfish.studies import named_procedures
 from spatial_redfish.studies.execution import batches
-from spatial_redfish.studies.execution.pieces import Piece
+from spatial_redfish.studies.execution.pieces import KEPT, Piece
 from spatial_redfish.studies.named_procedures import Named
+from spatial_redfish.studies.own_objectives import ObjectivesLike, apply_objectives
 from spatial_redfish.studies.preflight import check_pair, check_scenario
 
-ENGINE = 1
+ENGINE = 2
 """Raised whenever a release changes simulated values, so that old and new pieces are never mixed."""
 OWN = "own"
 """In a study that names no procedure, what results call each model's own."""
@@ -40,8 +39,13 @@ class Plan:
     name: str = "study"
     description: str = ""
     question: Question | None = None
+    metrics: Sequence[Metric] = ()
+    """Those written in Python."""
+    best_case: bool = False
     batch_sizes: Sequence[int] = ()
     """Those with which a resumed study began."""
+    engine: int = ENGINE
+    """An earlier one, for a study whose pieces an earlier release had all finished."""
 
     def __post_init__(self) -> None:
         whole_number("replicates", self.replicates, 1)
@@ -59,7 +63,23 @@ class Plan:
         for model in self.models:
             for procedure in self.procedures_of(model):
                 check_pair(model, procedure)
-        _ = self.worlds
+        _ = self.worlds, stored_metrics.attributes(self.scorecards)
+
+    @cached_property
+    def scorecards(self) -> list[Scorecard]:
+        if self.engine == 1:
+            return [stored_metrics.first_release_scorecard(model) for model in self.models]
+        return [Scorecard.of(model, self.metrics) for model in self.models]
+
+    @cached_property
+    def yardsticks(self) -> dict[str, tuple[str, ...]]:
+        """Those that the results keep, with their axes."""
+        return stored_axes(self.models)
+
+    @cached_property
+    def series(self) -> tuple[str, ...]:
+        """Those that the results keep for every replicate."""
+        return KEPT + ("fleet_catch",) * (self.engine > 1 and any(len(model.fleets) > 1 for model in self.models))
 
     @cached_property
     def worlds(self) -> list[World]:
@@ -78,29 +98,17 @@ class Plan:
         """Replicates in a batch, for each model."""
         return self.batch_sizes or [int(batches.size(world, self.replicates)) for world in self.worlds]
 
+    def best_case_pieces(self) -> list[Piece]:
+        """One for each model that has pass marks, if the study asks."""
+        first = [piece for piece in self.pieces() if piece.replicates[0] == 0 and self.best_case]
+        marked = [piece for piece in first if any(metric.mark is not None for metric in piece.scorecard.metrics)]
+        return [replace(piece, replicates=range(self.replicates), is_best_case=True) for piece in marked]
+
     def pieces(self) -> Iterator[Piece]:
         for n, (model, size) in enumerate(zip(self.models, self.sizes, strict=True)):
             rules = [procedure.rule for procedure in self.procedures_of(model)]
             for batch in batches.split(range(self.replicates), size):
-                yield Piece(n, model, rules, self.seed, batch)
-
-    def fingerprint(self) -> dict[str, str]:
-        """A digest of each thing that the results depend on. Settings that a later release adds leave it alone."""
-        procedures = [each for model in self.models for each in self.procedures_of(model)]
-        stored = [path for model in self.models for path in (map_path(model), conditioned.path_of(model)) if path]
-        closures = [closure for model in self.models for closure in model.closures.values()]
-        stored += [Path(x.polygon) for c in closures for x in (c, c.unless) if x and isinstance(x.polygon, str)]
-        moved = {"geography": {"map"}, "history": {"conditioned"}}  # it is their content that counts
-        return {
-            "engine": str(ENGINE),
-            "seed": str(self.seed),
-            "replicates": str(self.replicates),
-            "models": _digest(
-                model.name + model.model_dump_json(exclude_defaults=True, exclude=moved) for model in self.models
-            ),
-            "procedures": _digest(each.name + _content(each) for each in procedures),
-            "maps or conditioned models": _digest(hashlib.sha256(p.read_bytes()).hexdigest() for p in stored),
-        }
+                yield Piece(n, self.scorecards[n], rules, self.seed, batch, (*self.series, *self.yardsticks))
 
 
 def plan_study(
@@ -110,6 +118,8 @@ def plan_study(
     procedures: Sequence[str | Named] | None = None,
     replicates: int | None = None,
     seed: int | None = None,
+    objectives: ObjectivesLike | None = None,
+    best_case: bool | None = None,
 ) -> Plan:
     """A study file's plan, with any of its settings replaced. Models that it does not know count as core."""
     settings = study.settings
@@ -133,8 +143,9 @@ def plan_study(
         name, rule = study.procedure(procedure)
         return Named(name, Composed(rule))
 
+    scenarios, metrics = apply_objectives(list(chosen.values()), objectives)
     return Plan(
-        list(chosen.values()),
+        scenarios,
         [named(procedure) for procedure in procedures or settings.procedures],
         core or [scenario.name for scenario in chosen.values()],
         settings.replicates if replicates is None else replicates,
@@ -142,6 +153,8 @@ def plan_study(
         Path(study.document.name).name,
         settings.description,
         settings.question,
+        metrics,
+        settings.best_case if best_case is None else best_case,
     )
 
 
@@ -149,17 +162,3 @@ def _require_distinct(kind: str, names: Iterable[str]) -> None:
     for name, count in Counter(names).items():
         if count > 1:
             raise InputError(f"{kind}: {count} are called '{name}'. Drop one, or give each its own name.")
-
-
-def _content(procedure: Named) -> str:
-    """Its settings; or its source and what else it holds, such as the constants in a closure."""
-    if isinstance(procedure.rule, Composed):
-        return procedure.rule.settings.model_dump_json(exclude_defaults=True)
-    try:
-        return procedure.definition + hashlib.sha256(cloudpickle.dumps(procedure.rule)).hexdigest()
-    except TypeError:
-        return procedure.definition
-
-
-def _digest(parts: Iterable[str]) -> str:
-    return hashlib.sha256(json.dumps(list(parts)).encode()).hexdigest()

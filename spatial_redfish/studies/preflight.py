@@ -1,8 +1,10 @@
 """Finding the faults of a scenario, or of its pairing with a procedure, before anything long runs."""
 
-from spatial_redfish.errors import InputError, suggest
+from spatial_redfish.errors import InputError, suggest, warn
 from spatial_redfish.management.procedures import Composed
-from spatial_redfish.scenario.procedures import CONSTANTS
+from spatial_redfish.management.routine import NoFishing
+from spatial_redfish.scenario import idle
+from spatial_redfish.scenario.procedures import CONSTANTS, Procedure
 from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.simulation import closures
 from spatial_redfish.simulation.model import Model
@@ -13,31 +15,55 @@ from spatial_redfish.studies.named_procedures import Named
 def check_scenario(scenario: Scenario) -> World:
     """Lay every period's settings over the map, so that a wrong place is found now. Returns a world of one."""
     world = World(scenario, 0, [0])
-    model = Model(world, lambda _: 0.0, detail="annual")
+    model = Model(world, NoFishing(), detail="annual")
     for settings in {id(each): each for each in world.settings}.values():
         model.settings = settings
         _ = [stock.migration for stock in model.stocks.values()], [survey.cells for survey in model.surveys]
         _ = [fleet.search.nearness() for fleet in model.fleets if fleet.settings.port]
     for name, closure in scenario.closures.items():
         closures.closed_shares(world, closure, f"{scenario.file}: closures.{name}")
+    for key in scenario.history.landings or {}:
+        if (unit := scenario.scope_of(key).unit) not in (None, *world.units):
+            raise InputError(f"{scenario.file}: history.landings.{key}: there is no Unit {unit}. See geography.units.")
+    for message in idle.in_scenario(scenario):
+        warn(f"{scenario.file}: {message}")
     return world
 
 
 def check_pair(scenario: Scenario, procedure: Named) -> None:
-    """A composed procedure must name the scenario's own surveys and species."""
-    if not isinstance(procedure.rule, Composed) or procedure.rule.settings.rule == "constant":
+    """A composed procedure must name the scenario's own surveys, species and fleets."""
+    if not isinstance(procedure.rule, Composed):
         return
     settings, where = procedure.rule.settings, f"procedure {procedure.name}"
-    for survey in (*settings.surveys, *(settings.unit_surveys or {}).values()):
-        if survey not in scenario.surveys:
-            raise InputError(f"{where}: {scenario.file} has no survey '{survey}'. {suggest(survey, scenario.surveys)}")
-    if settings.assessment:
-        from spatial_redfish.management import assessed
+    try:
+        _check_names(scenario, settings)
+        if settings.assessment:
+            from spatial_redfish.management import assessed
 
-        try:
             assessed.check(settings, settings.assessment)
-        except InputError as error:
-            raise InputError(f"{where}: {error}") from None
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+    for message in idle.in_procedure(settings):
+        warn(f"{where}: {message}")
+
+
+def _check_names(scenario: Scenario, settings: Procedure) -> None:
+    for name in ("fleet_shares", "effort"):
+        if isinstance(given := getattr(settings, name), dict):
+            for fleet in given.keys() - scenario.fleets:
+                raise InputError(f"{name}: {scenario.file} has no fleet '{fleet}'. {suggest(fleet, scenario.fleets)}")
+        is_partial = name == "effort" and settings.rule != "effort" and isinstance(given, dict)
+        if (
+            given is not None
+            and not is_partial
+            and len(given if isinstance(given, dict) else [given]) < len(scenario.fleets)
+        ):
+            raise InputError(f"{name}: give a table with a value for each of {', '.join(scenario.fleets)}.")
+    if settings.rule in ("constant", "effort"):
+        return
+    for survey in (*settings.surveys_among(list(scenario.surveys)), *(settings.unit_surveys or {}).values()):
+        if survey not in scenario.surveys:
+            raise InputError(f"{scenario.file} has no survey '{survey}'. {suggest(survey, scenario.surveys)}")
     for name in CONSTANTS:
         if isinstance(value := getattr(settings, name), dict) and set(value) != set(scenario.species):
-            raise InputError(f"{where}: {name}: give a value for each of {', '.join(scenario.species)}, no other.")
+            raise InputError(f"{name}: give a value for each of {', '.join(scenario.species)}, no other.")

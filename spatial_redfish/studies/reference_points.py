@@ -5,6 +5,7 @@ from typing import Any
 
 from spatial_redfish.errors import InputError
 from spatial_redfish.scenario.loading import ScenarioLike, load_scenario
+from spatial_redfish.simulation.yardsticks import msy_points
 from spatial_redfish.studies.preflight import check_scenario
 
 
@@ -16,5 +17,5 @@ def reference_points(
     world = check_scenario(settings)
     if not world.curves:
         raise InputError(f"{settings.file}: no stock has a stock-recruit curve, so there is no MSY. Give it one.")
-    points = {name: world.reference_points(name, settings.time.history_years) for name in world.curves}
+    points = {name: msy_points(world, name, settings.time.history_years) for name in world.curves}
     return {name: {key: float(value[0]) for key, value in vars(each).items()} for name, each in points.items()}

@@ -9,8 +9,11 @@ import xarray as xr
 
 from spatial_redfish.capacity import require_memory
 from spatial_redfish.checks import whole_number
-from spatial_redfish.errors import InputError
-from spatial_redfish.results import scoring, store
+from spatial_redfish.errors import InputError, warn
+from spatial_redfish.management.routine import NoFishing
+from spatial_redfish.results import store, stored_metrics
+from spatial_redfish.results.cautions import untaken_landings
+from spatial_redfish.results.scoring import Scorecard
 from spatial_redfish.results.tow_log import TowLog
 from spatial_redfish.scenario.loading import ScenarioLike, load_scenario
 from spatial_redfish.scenario.printing import to_toml
@@ -18,6 +21,7 @@ from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.simulation.model import Model
 from spatial_redfish.simulation.record import SERIES, coordinates
 from spatial_redfish.simulation.world import World
+from spatial_redfish.simulation.yardsticks import Yardsticks, stored_axes
 from spatial_redfish.studies import named_procedures
 from spatial_redfish.studies.execution import batches
 from spatial_redfish.studies.preflight import check_pair, check_scenario
@@ -48,7 +52,8 @@ def simulate(
     settings, named, small = _prepare(scenario, procedure, overrides)
     numbers, seed = _replicate_numbers(replicates), whole_number("seed", seed, 0)
     labels = coordinates(small)
-    axes = {name: ("year", *series.axes) for name, series in SERIES.items()} | store.REFERENCE_AXES
+    axes = {name: ("year", *series.axes) for name, series in SERIES.items()} | stored_axes([settings])
+    scored = stored_metrics.attributes([Scorecard.of(settings)])
     shapes = {name: (len(numbers), *(len(labels[axis]) for axis in axes[name])) for name in axes}
     tows = TowLog(small, len(numbers))
     size = tows.bytes + 8 * sum(np.prod(shape, dtype=float) for shape in shapes.values())
@@ -56,9 +61,12 @@ def simulate(
     arrays, done = {name: np.empty(shape) for name, shape in shapes.items()}, 0
     for batch in batches.split(numbers, batches.size(small, len(numbers))):
         model = Model(World(settings, seed, batch), named.rule)
+        model.run_until(settings.time.first_projection_year)
+        yardsticks = Yardsticks(Model(model.world, NoFishing(), detail="annual", after=model))
         model.run_until()
-        for name, values in (model.record.arrays | scoring.references(model)).items():
-            arrays[name][done : done + len(batch)] = np.moveaxis(values, -1, 0)
+        for name, values in arrays.items():
+            values[done : done + len(batch)] = np.moveaxis(yardsticks.of(model, name), -1, 0)
+        yardsticks.history.discard()
         tows.add(model, done)
         model.discard()
         done += len(batch)
@@ -68,16 +76,23 @@ def simulate(
         name: (("replicate", *axes[name]), values, store.describe(name, settings.biomass_unit))
         for name, values in arrays.items()
     }
-    attributes = store.provenance("run", seed) | {
-        "model": settings.name,
-        "scenario": to_toml(settings),
-        "procedure": named.name,
-        "procedure_definition": named.definition,
-        "replicates": len(numbers),
-        "first_projection_year": settings.time.first_projection_year,
-        "map": json.dumps(small.cells.layers, separators=(",", ":")),
-    }
-    return tows.added_to(xr.Dataset(variables, _coordinates(small, numbers), attributes))
+    attributes = (
+        store.provenance("run", seed)
+        | scored
+        | {
+            "model": settings.name,
+            "scenario": to_toml(settings),
+            "procedure": named.name,
+            "procedure_definition": named.definition,
+            "replicates": len(numbers),
+            "first_projection_year": settings.time.first_projection_year,
+            "map": json.dumps(small.cells.layers, separators=(",", ":")),
+        }
+    )
+    run = tows.added_to(xr.Dataset(variables, _coordinates(small, numbers), attributes))
+    for message in untaken_landings(run):
+        warn(message)
+    return run
 
 
 def build_model(
@@ -116,7 +131,10 @@ def _replicate_numbers(replicates: int | Sequence[int]) -> Sequence[int]:
 def _coordinates(world: World, numbers: Sequence[int]) -> dict[str, Any]:
     cells, scenario = world.cells, world.scenario
     return {
-        **{axis: np.array(labels) if labels else np.array([], str) for axis, labels in coordinates(world).items()},
+        **{
+            axis: np.array(labels) if labels else np.array([], float if axis == "length" else str)
+            for axis, labels in coordinates(world).items()
+        },
         "replicate": np.array(numbers),
         "unit": (("season", "cell"), cells.unit, {"long_name": "management Unit"}),
         "area": ("cell", cells.areas),

@@ -2,22 +2,19 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 from scipy.stats import qmc
 
 from spatial_redfish.errors import InputError
-from spatial_redfish.management.metrics import BY_NAME
 from spatial_redfish.management.procedures import Composed
-from spatial_redfish.results.metric_tables import metrics_table
-from spatial_redfish.scenario import paths
+from spatial_redfish.results.standings import Summary, room
 from spatial_redfish.scenario.loading import ScenarioLike
-from spatial_redfish.scenario.procedures import Procedure
 from spatial_redfish.studies import named_procedures
 from spatial_redfish.studies.evaluate import evaluate
+from spatial_redfish.studies.own_objectives import ObjectivesLike
 from spatial_redfish.studies.simulate import Progress
 
 ROUNDS, CANDIDATES, SHRINK = 4, 8, 0.4
@@ -34,6 +31,8 @@ class Tuning:
         procedure: its settings, which can be passed wherever a procedure is asked for.
         constants: the values found.
         mean_catch, passed, metrics: on the fresh futures.
+        goal, goal_value: the metric that was made the most of, and its value on the fresh futures.
+        biomass_unit: that of the catch.
         at_edge: constants that ended at an end of their range, so that a wider one may do better.
         trials: every candidate of the search.
     """
@@ -45,6 +44,9 @@ class Tuning:
     metrics: pd.DataFrame
     at_edge: list[str]
     trials: pd.DataFrame
+    goal: str
+    goal_value: float
+    biomass_unit: str
 
 
 def tune(
@@ -53,18 +55,20 @@ def tune(
     constants: Mapping[str, tuple[float, float]],
     *,
     as_safe_as: named_procedures.ProcedureLike | None = None,
+    objectives: ObjectivesLike | None = None,
     replicates: int = 200,
     seed: int = 1,
     workers: int = 1,
     progress: Progress | None = None,
 ) -> Tuning:
-    """Find the constants that give the most mean catch while meeting every stock objective in every model.
+    """Find the constants that meet every objective in every model, with the most mean catch or other goal.
 
     Args:
         procedure: a composed procedure, or a function of the observations and the constants as keywords.
         models: as for `evaluate`.
         constants: the range of each, by dotted path or keyword.
         as_safe_as: a procedure whose worst score on each objective must also be matched.
+        objectives: your own, as for `evaluate`.
         replicates: futures in the search. The winner is scored on as many, from the next seed.
         seed, workers: as for `evaluate`.
         progress: called with the rounds done and the total.
@@ -73,10 +77,12 @@ def tune(
     build = _builder(named_procedures.load_procedure(procedure), names)
     reference = {} if as_safe_as is None else {"reference": as_safe_as}
 
-    def judged(rules: dict[str, Any], seed: int, caution: float) -> tuple[pd.DataFrame, pd.DataFrame]:
-        study = evaluate(models, rules | reference, replicates=replicates, seed=seed, workers=workers)
-        metrics = metrics_table(study)
-        return metrics, _margins(metrics, caution).loc[list(rules)]
+    def judged(rules: dict[str, Any], seed: int, caution: float) -> tuple[Summary, pd.DataFrame]:
+        study = evaluate(
+            models, rules | reference, replicates=replicates, seed=seed, objectives=objectives, workers=workers
+        )
+        summary = Summary(study)
+        return summary, _margins(summary, caution).loc[list(rules)]
 
     sampler, trials = qmc.Halton(len(names), rng=0), pd.DataFrame()
     centre, width = (low + high) / 2, high - low
@@ -87,7 +93,7 @@ def tune(
         found = judged(rules, seed, CAUTION)[1].assign(**dict(zip(names, points.T, strict=True)))
         trials = pd.concat([trials, found], ignore_index=True)
         safe = trials[trials["margin"] >= 0]
-        best = safe.loc[safe["mean_catch"].idxmax()] if len(safe) else trials.loc[trials["margin"].fillna(-1).idxmax()]
+        best = safe.loc[safe["goal"].idxmax()] if len(safe) else trials.loc[trials["margin"].idxmax()]
         centre, width = best[names].to_numpy(float), width * SHRINK
         if progress:
             progress(done + 1, ROUNDS)
@@ -97,38 +103,42 @@ def tune(
             f"no constants in these ranges meet every objective by two standard errors. The nearest, {values}, "
             f"falls short on {best['binding']}. Widen the ranges, use more replicates, or drop that model."
         )
-    metrics, fresh = judged({"tuned": build(centre)}, seed + 1, 0)
+    summary, fresh = judged({"tuned": build(centre)}, seed + 1, 0)
     edge = [name for name, x, a, b in zip(names, centre, low, high, strict=True) if min(x - a, b - x) < 0.02 * (b - a)]
     return Tuning(
         build(centre),
         values,
         float(fresh["mean_catch"].iloc[0]),
         bool(fresh["margin"].iloc[0] >= 0),
-        metrics,
+        summary.metrics,
         edge,
         trials,
+        summary.goal_name,
+        float(fresh["goal"].iloc[0]),
+        summary.unit,
     )
 
 
-def _margins(metrics: pd.DataFrame, caution: float) -> pd.DataFrame:
-    """By procedure: its mean catch, and its least room above a pass mark or the reference's worst score."""
-    rows = metrics[metrics["passed"].notna()]
+def _margins(summary: Summary, caution: float) -> pd.DataFrame:
+    """By procedure: its mean catch, its goal, and its least room beyond a pass mark or the reference's worst score."""
+    rows = summary.metrics[summary.metrics["passed"].notna()]
     if rows.empty:
-        raise InputError("models: none has stock objectives to meet. Choose models with a stock-recruit curve.")
-    marks = rows["metric"].map(lambda name: BY_NAME[name].objective)
-    margin = rows["value"] - caution * rows["standard_error"].fillna(0) - marks
-    worst = rows[rows["procedure"] == "reference"].groupby("metric")["value"].min()
+        raise InputError("models: none has stock objectives to meet. Give some, or models with a stock-recruit curve.")
+    margin = room(rows, summary.definitions, caution)
     # The reference meets the same futures, so no allowance for luck is needed against it.
-    margin = np.fmin(margin, rows["value"] - rows["metric"].map(worst).astype(float))
-    least = (
-        rows.assign(margin=margin)
-        .sort_values("margin", na_position="first")
-        .drop_duplicates("procedure")
-        .set_index("procedure")
+    plain = room(rows, summary.definitions)
+    reference = plain[(rows["procedure"] == "reference") & np.isfinite(plain)].groupby(rows["metric"]).min()
+    margin = np.fmin(margin, plain - rows["metric"].map(reference).astype(float))
+    least = rows.assign(margin=margin).sort_values("margin").drop_duplicates("procedure").set_index("procedure")
+    standings = {each.procedure: each for each in summary.standings(summary.scored)}
+    return pd.DataFrame(
+        {
+            "mean_catch": {name: each.mean_catch for name, each in standings.items()},
+            "goal": {name: each.goal for name, each in standings.items()},
+            "margin": least["margin"],
+            "binding": least["metric"] + " of " + least["stock"] + " under " + least["model"],
+        }
     )
-    catch = metrics[metrics["metric"] == "mean_catch"].groupby("procedure")["value"].mean()
-    binding = least["metric"] + " of " + least["stock"] + " under " + least["model"]
-    return pd.DataFrame({"mean_catch": catch, "margin": least["margin"], "binding": binding})
 
 
 def _ranges(constants: Mapping[str, tuple[float, float]]) -> np.ndarray:
@@ -143,13 +153,9 @@ def _ranges(constants: Mapping[str, tuple[float, float]]) -> np.ndarray:
 def _builder(named: named_procedures.Named, names: list[str]) -> Callable[[np.ndarray], Any]:
     def build(point: np.ndarray) -> Any:
         values = dict(zip(names, point.tolist(), strict=True))
-        if not isinstance(rule := named.rule, Composed):
-            return partial(rule, **values)
-        table = rule.settings.model_dump(exclude_unset=True, exclude_none=True)
-        for path, value in values.items():
-            paths.put(table, tuple(path.split(".")), value)
-        return paths.validate(
-            Procedure, table | {"description": f"{named.name}, tuned"}, lambda _: f"procedure {named.name}"
-        )
+        if not isinstance(named.rule, Composed):
+            return named_procedures.with_keywords(named.rule, **values)
+        tuned = named_procedures.load_procedure(named, values | {"description": f"{named.name}, tuned"}).rule
+        return cast(Composed, tuned).settings
 
     return build

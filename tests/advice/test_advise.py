@@ -1,16 +1,18 @@
 """Advice from a user's indices."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from worlds import COD
 
 import spatial_redfish as sr
 from spatial_redfish.advice import advise as advice
 from spatial_redfish.advice import exceptional
-from spatial_redfish.studies import named_procedures
+from spatial_redfish.scenario.study import load_study
 
 WORKED = "year,mentella,fasciatus\n2015,5,40\n2016,20,10\n2021,20,10\n2022,40,10\n2023,80,10\n"
 """Reference means 10 and 20, recent means 40 and 10: J is 4 and 0.5, and the limits are 8.75 and 0 kt."""
@@ -82,9 +84,12 @@ def test_gaps_and_zeros(advise):
     once, twice = advise(WORKED + "2024,NA,NA\n"), advise(WORKED + "2024,NA,NA\n2025,NA,3\n")
     assert once["index_ratio"]["mentella"] == pytest.approx(3200**0.5 / 10)
     assert twice["index_ratio"]["mentella"] == pytest.approx(8)
-    assert [status(each, exceptional.MISSED_SURVEY) for each in (once, twice)] == ["not triggered", "triggered"]
+    assert [status(each, "Unit 1 survey missed two years running") for each in (once, twice)] == [
+        "not triggered",
+        "triggered",
+    ]
     empty = advise(WORKED + "2024,0,0\n")
-    assert empty["catch_limit_kt"] == 0 and status(empty, exceptional.LOW_RATIO) == "triggered"
+    assert empty["catch_limit_kt"] == 0 and status(empty, "J below 0.35") == "triggered"
     assert any("zero in 2024 (row 7)" in note for note in empty["notes"])
 
 
@@ -125,7 +130,7 @@ def test_the_interval_holds_ninety_percent(j, expected):
 
 def test_j_is_compared_with_the_core_models(advise, monkeypatch):
     monkeypatch.setattr(advice, "REPLICATES", 16)
-    projected = advice.projected_ratios(named_procedures.load_procedure("mp45").rule, 2024)
+    projected = advice.projected_ratios(sr.load_procedure("mp45").rule, load_study("published").core, 2024)
     assert len(projected["mentella"]) == 6 * 16
     usual = pd.DataFrame({"year": [2016, 2023]} | {name: [1, np.median(j)] for name, j in projected.items()})
     assert status(sr.advise(usual), exceptional.UNEXPECTED_RATIO) == "not triggered"
@@ -139,3 +144,49 @@ def test_the_command(cli, advise):
     assert "Catch limit for 2024 under mp45: 8.750 kt" in cli("advise mine.csv --no-projection")
     assert "name one index file" in cli("advise", fails=True)
     assert "absent.csv: cannot read" in cli("advise absent.csv", fails=True)
+
+
+LONGLINE = 'rule = "index"\nintercept = 20\nslope = 10\n'
+
+
+@pytest.mark.parametrize("first", [1971, 2010, 2040])
+def test_another_stock_gets_the_same_advice_in_any_decade_and_hears_nothing_of_redfish(advise, first):
+    rows = "".join(f"{first + n},{x}\n" for n, x in enumerate([100, 100, 100, 400, 400, 400]))
+    found = advise("year,longline_kt\n" + rows, toml=LONGLINE, projection=True)
+    assert found["catch_limit_kt"] == pytest.approx(20 + 10 * (400 / 200 - 1))
+    assert not re.search("mentella|fasciatus|[Uu]nit ?[12]|2018|published", json.dumps(found))
+
+
+def test_a_limit_from_before_the_rule_starts_says_so(advise):
+    found = advise("year,cod_kt\n2001,5\n2002,6\n", toml=LONGLINE + "start_year = 2010")
+    assert found["catch_limit_kt"] == 0 and any("owes nothing to the index" in note for note in found["notes"])
+
+
+def test_a_rule_without_a_first_year_still_limits_change_but_cannot_ramp(advise):
+    text = "year,cod_kt\n1990,5\n1991,5\n"
+    assert advise(text, toml=LONGLINE + "change_limit.share = 0.1", last_limit=10)["catch_limit_kt"] == 11
+    with pytest.raises(sr.InputError, match="Give it a start_year"):
+        advise(text, toml=LONGLINE + "ramp = { first_cap = 1, step = 1 }")
+
+
+def test_with_its_scenario_advice_repeats_the_simulated_limits_in_tonnes_with_a_lag_and_an_interval():
+    tonnes = {"biomass_unit": "t", "stocks.cod.recruitment.unfished_recruits": 50_000.0}
+    scenario = sr.load_scenario(COD, tonnes)
+    settings = {"rule": "index", "intercept": 9000, "slope": 20000, "interval": 3, "data_lag": 1}
+    rule = sr.load_procedure("no-fishing", settings | {"change_limit.share": 0.1})
+    run = sr.simulate(scenario, procedure=rule, replicates=1).isel(replicate=0)
+    table = pd.DataFrame({"year": run.year, "spring_kt": run["index"].values.ravel() / 1000})
+    for year in (2014, 2015, 2017):
+        last = float(run.catch_limit.sel(year=year - 1))
+        found = sr.advise(table, procedure=rule, scenario=scenario, year=year, last_limit=last, projection=False)
+        expected = float(run.catch_limit.sel(year=year))
+        assert (found["catch_limit"], found["catch_limit_kt"]) == pytest.approx((expected, expected / 1000))
+    assert found["unit"] == "t" and not any("kt" in each["step"] for each in found["working"])
+
+
+def test_exceptional_circumstances_are_the_procedure_s_own(advise):
+    protocol = "[exceptional]\nlowest_ratio = 0.9\nmissed_years = 1\nhistorical_years.autumn = [1990, 1991]"
+    text = "year,autumn_cod,autumn_cod_mature\n1990,9,5\n1991,9,6\n1992,4,4\n1993,4,3\n1994,NA,NA\n"
+    found = advise(text, toml=LONGLINE + 'surveys = ["autumn"]\n' + protocol)
+    names = ("J below 0.9", exceptional.LOW_MATURE, "Autumn survey missed last year")
+    assert [status(found, name) for name in names] == ["triggered"] * 3

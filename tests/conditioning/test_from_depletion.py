@@ -17,7 +17,7 @@ def test_a_stored_history_replays_its_landings_and_reaches_its_target(tmp_path):
     stored = {"history.landings": None, "history.conditioned": str(tmp_path / "fish.nc")}
     run = sr.simulate(FISHED, overrides=stored, replicates=200)
     np.testing.assert_allclose(run.landings[:, :10], 5 * scale[0], rtol=0.003)
-    depletion = run.ssb[:, -1, 0] / sr.reference_points(FISHED)["fish"]["ssb0"]
+    depletion = run.ssb[:, -2, 0] / sr.reference_points(FISHED)["fish"]["ssb0"]
     assert depletion.mean() == pytest.approx(0.4, rel=0.02) and depletion.std() == pytest.approx(0.04, rel=0.2)
 
 

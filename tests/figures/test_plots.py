@@ -12,7 +12,6 @@ from worlds import pond, stock
 import spatial_redfish as sr
 from spatial_redfish import figures
 from spatial_redfish.results.run_as_study import as_study
-from spatial_redfish.results.verdict import percent
 
 ODD = "_odd $x^$"
 FUTURE = slice(3, None)
@@ -87,7 +86,7 @@ def test_the_tradeoff_is_mean_catch_against_the_worst_case(study, ax):
     catch = study.catch.sel(year=FUTURE).sum("stock").mean(["model", "replicate", "year"])
     healthy = (study.ssb > study.usr).sel(year=slice(13, None)).mean(["replicate", "year"]).min(["model", "stock"])
     expected = np.array([catch, healthy])
-    np.testing.assert_allclose(line(ax, "Meets every stock objective"), expected[:, :1], rtol=1e-5)
+    np.testing.assert_allclose(line(ax, "Meets every objective"), expected[:, :1], rtol=1e-5)
     np.testing.assert_allclose(line(ax, "Misses at least one"), expected[:, 1:], rtol=1e-5)
     assert [text.get_text() for text in ax.texts] == ["light", ODD]
 
@@ -126,7 +125,9 @@ def test_an_unknown_name_is_refused(study, ax, choice):
 
 
 def test_a_miss_is_never_rounded_up_to_its_mark():
-    assert [percent(x, 0.95) for x in (0.94, 0.9496, 0.95)] == ["94%", "94.96%", "95%"]
+    least, most = sr.Metric("a", None, unit="share", pass_at_least=0.95), sr.Metric("b", None, pass_at_most=30)
+    assert [least.text(x) for x in (0.94, 0.9496, 0.95)] == ["94%", "94.96%", "95%"]
+    assert [most.text(x) for x in (29.96, 30.04)] == ["30.0", "30.04"]
 
 
 def test_pyplot_is_imported_only_to_make_new_axes():

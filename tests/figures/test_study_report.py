@@ -96,7 +96,7 @@ def test_the_table_has_the_scores_and_marks(mixed, visit):
     rows = table[(table.model == DOLLARS) & (table.procedure == SCRIPT) & table.passed.notna()]
     cells = visit(path).locator(".scores").nth(2).locator("tbody tr").nth(1).locator("td").all_inner_texts()
     assert set(rows.passed) == {True, False} and cells[0] == "fails"
-    for text, row in zip(cells[1:-2], rows.itertuples(), strict=True):
+    for text, row in zip(cells[1:-4], rows.itertuples(), strict=True):
         mark, value, error = text.replace("%", "").replace("±", "").split()
         assert mark == "✗✓"[int(row.passed)]
         assert [float(value), float(error)] == pytest.approx([100 * row.value, 100 * row.standard_error], abs=0.051)

@@ -24,3 +24,31 @@ def test_effective_size_is_that_of_an_autoregression_and_r_hat_sees_a_stray_chai
     assert mcmc.diagnostics(x)[1] == pytest.approx(x.size * 0.2 / 1.8, rel=0.15)
     x[:, 0, 0] += 3
     assert mcmc.diagnostics(x)[0] > 1.1
+
+
+def chains(kind):
+    random = np.random.default_rng(1)
+    x = random.standard_normal((401, 1, 24))
+    if kind == "stuck near the mode":
+        x[:, :, :4] = 0.05 * x[:1, :, :4]
+    if kind == "drifting":
+        x += np.linspace(0, 1, len(x))[:, None, None]
+    for step in range(1, len(x)) if kind in ("slow", "skewed") else ():
+        x[step] += 0.9 * x[step - 1]
+    return np.exp(x) if kind == "skewed" else x
+
+
+@pytest.mark.filterwarnings("ignore::FutureWarning")
+@pytest.mark.parametrize("kind", ["independent", "stuck near the mode", "drifting", "slow", "skewed"])
+def test_the_diagnostics_are_arviz_s(kind):
+    arviz = pytest.importorskip("arviz")
+    x = chains(kind)
+    r_hat, size = mcmc.diagnostics(x)
+    assert r_hat[0] == pytest.approx(arviz.rhat(x[:, 0].T), rel=1e-9)
+    assert size[0] == pytest.approx(min(arviz.ess(x[:, 0].T, method=way) for way in ("bulk", "tail")), rel=0.03)
+
+
+def test_chains_that_never_move_do_not_pass():
+    assert mcmc.diagnostics(chains("stuck near the mode"))[0] > 1.3
+    r_hat, size = mcmc.diagnostics(np.zeros((100, 1, 4)))
+    assert r_hat > 1.05 and size < 400

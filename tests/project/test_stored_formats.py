@@ -9,6 +9,7 @@ import pytest
 from places import ROOT
 
 import spatial_redfish as sr
+from spatial_redfish.results.run_as_study import as_study
 from spatial_redfish.studies.execution import workers
 
 
@@ -39,3 +40,38 @@ def test_an_unfinished_study_resumes_without_repeating_its_piece(stored, cli, mo
     with sr.open_results("unfinished") as resumed, sr.open_results("study") as finished:
         np.testing.assert_array_equal(resumed.ssb, finished.ssb)
         pd.testing.assert_frame_equal(sr.metrics_table(resumed), sr.metrics_table(finished))
+
+
+def test_an_earlier_engine_s_pieces_are_never_mixed_with_new_ones_and_never_lost(stored, cli):
+    piece = Path("unfinished/unfinished-study/model0-from0.npz")
+    piece.rename(piece.with_stem("model0-from16"))
+    assert "other settings" in cli("mse study.toml --out unfinished --seed 2", fails=True)
+    for folder in ("unfinished", "fresh"):
+        cli(f"mse study.toml --out {folder} --no-report --workers 1")
+    assert Path("unfinished/metrics.csv").read_text() == Path("fresh/metrics.csv").read_text()
+    assert Path("unfinished/earlier-pieces-1/model0-from16.npz").exists()
+
+
+def test_old_results_keep_the_metrics_that_they_were_scored_on(stored):
+    with sr.open_results("study") as study, sr.open_results("run") as run:
+        table = sr.metrics_table(study).query("procedure == 'procedure'")
+        rescored = sr.metrics_table(as_study(run))
+    assert table.metric.tolist() == rescored.metric.tolist() and len(table) == 21 and table.passed.count() == 5
+    assert rescored.value.values == pytest.approx(table.value.values)
+
+
+def test_a_conditioned_model_of_format_1_keeps_the_history_that_it_was_fitted_with(stored):
+    """Its year classes all took sigma's correction, listed or not."""
+    overrides = {"history.uncertainty": False, "stocks.fish.recruitment": {"strengths": [1.0], "sigma": 1}}
+    assert sr.build_model("scenario.toml", overrides=overrides).world.year_classes["fish"][:5] == pytest.approx(
+        np.exp(-0.5)
+    )
+
+
+def test_a_conditioned_model_of_format_2_repeats_its_stored_run():
+    folder = ROOT / "tests" / "stored" / "format2"
+    again = sr.simulate(folder / "scenario.toml", replicates=2)
+    with sr.open_results(folder / "run") as run:
+        for name in ("biomass", "fleet_catch", "ssb"):
+            np.testing.assert_allclose(again[name], run[name], rtol=1e-9)
+        assert (run.fleet_catch.sel(year=2005) > 0).all()

@@ -50,7 +50,7 @@ def test_unit_ratios_are_the_published_ones(runs, stock, early, late):
 
 
 def test_the_history_reaches_the_published_biomass_with_its_uncertainty(runs):
-    ssb = runs["gulf-published"].ssb.sel(year=2018, stock=STOCKS)
+    ssb = runs["gulf-published"].ssb.sel(year=2017, stock=STOCKS)
     assert ssb.mean("replicate").values == pytest.approx([400.5, 171.5], rel=0.05)
     assert ssb.sel(stock="fasciatus").std() == pytest.approx(20.1, rel=0.2)
 

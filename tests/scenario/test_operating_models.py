@@ -23,7 +23,7 @@ def run(name, procedure="no-fishing", **overrides):
 
 @pytest.mark.parametrize("name", REFITTED)
 def test_refitted_models_give_the_published_estimates(name):
-    ssb = run(name).ssb.sel(year=2018)
+    ssb = run(name).ssb.sel(year=2017)
     for (stock, ours), (msy, u_msy, depletion) in zip(sr.reference_points(name).items(), REFITTED[name], strict=True):
         assert ours["msy"] == pytest.approx(msy, rel=0.05) and ours["u_msy"] == pytest.approx(u_msy, abs=0.004)
         assert ssb.sel(stock=stock) / ours["ssb0"] == pytest.approx(depletion, rel=0.01)
@@ -42,6 +42,20 @@ def test_mortality_doubles_for_twenty_years_and_u_msy_follows():
     assert share.values == pytest.approx(1 - np.exp([-0.2, -0.2, -0.1]))
     differs = (high.u_msy != base.u_msy).all("stock")
     assert differs.year[differs].values.tolist() == list(range(2018, 2038))
+
+
+def test_u_msy_does_not_collapse_while_mortality_or_growth_is_changed():
+    """With steepness held, OM 3 gives 0.086 and 0.208 by a per-recruit calculation."""
+    high, slow, base = (np.array([x["u_msy"] for x in sr.reference_points(m).values()]) for m in ("om3", "om4", "om1"))
+    assert high == pytest.approx([0.086, 0.208], abs=0.002) and slow == pytest.approx(base)
+    assert sr.reference_points("om3", overrides={"objectives.hold_steepness": False})["mentella"]["u_msy"] < 0.001
+
+
+def test_the_published_history_gives_figures_that_it_was_not_fitted_to():
+    """The last harvest rates of Tables 5 and 6, and the peak that the text gives."""
+    rate = run("om1").harvest_rate
+    assert rate.sel(year=2017).values == pytest.approx([0.029, 0.019], abs=0.003)
+    assert rate.max("year").values == pytest.approx([0.475, 0.475], abs=0.03)
 
 
 def test_u_msy_follows_each_draw():
@@ -75,7 +89,7 @@ def test_a_crowded_cohort_stays_small_and_weighs_less():
     model.run_until(2012)
     stock = model.stocks["mentella"]
     huge, ordinary = stock.cohorts[:2]
-    expected = (huge.numbers.sum() / (5 * 420)) ** -0.3
+    expected = (huge.numbers.sum() / (5 * 420)) ** -0.2
     model.run_until(2017)
     assert huge.growth == pytest.approx(expected) and ordinary.growth == 1 and 0.6 < expected < 0.75
     by_cohort = sum(c.numbers.sum() * 0.00762e-3 * c.length[0] ** 3.193 for c in stock.cohorts)

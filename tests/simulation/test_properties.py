@@ -9,6 +9,7 @@ from worlds import pond, ponds, stock
 
 import spatial_redfish as sr
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*it has no effect with")
 LIMITS = st.sampled_from([0, 1e-9, 0.5, 20, 1e3, 1e300])
 
 

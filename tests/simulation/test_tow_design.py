@@ -10,9 +10,9 @@ import xarray as xr
 from worlds import pond, stock
 
 import spatial_redfish as sr
+from spatial_redfish.numerics.streams import Streams
 from spatial_redfish.results.simulated_tows import simulated_tows
 from spatial_redfish.scenario.surveys import Tows
-from spatial_redfish.simulation.streams import Streams
 from spatial_redfish.simulation.tow_design import Design
 from spatial_redfish.tables import stratified
 from spatial_redfish.tables.survey_tows import read_tows

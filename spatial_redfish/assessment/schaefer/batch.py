@@ -7,14 +7,13 @@ A stock that was once fished low is on a knife edge: a hair less of K, and it is
 curved valley of r and K. So there the steps move log(B / K) in the most sensitive year, and K follows.
 """
 
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from spatial_redfish.assessment.schaefer.options import Options
+from spatial_redfish.numerics.compiling import kernel
 
 GONE = 1e-6
 """A stock below this share of K has been fished out."""
@@ -25,7 +24,7 @@ SHARP = 10.0
 """A knife edge: biomass changes this many times faster than K does."""
 
 
-@numba.njit(error_model="numpy")
+@kernel
 def _products(
     logs: np.ndarray, directions: np.ndarray, catch: np.ndarray, log_index: np.ndarray, rows: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -84,7 +83,7 @@ def _products(
     return products, last, edge
 
 
-@numba.njit(error_model="numpy")
+@kernel
 def k_to_reach(logs: np.ndarray, catch: np.ndarray, rows: np.ndarray, year: np.ndarray, aim: np.ndarray) -> np.ndarray:
     """The log K that leaves the share `aim` of the stock in `year`, by Newton's method."""
     found = logs[:, 1].copy()
@@ -100,11 +99,6 @@ def k_to_reach(logs: np.ndarray, catch: np.ndarray, rows: np.ndarray, year: np.n
             if not slope > 0 or abs(share / aim[n] - 1) < 1e-6:
                 break
     return found
-
-
-with suppress(RuntimeError):  # no cache folder is writable
-    _products.enable_caching()
-    k_to_reach.enable_caching()
 
 
 def _by_step(slopes: np.ndarray, edge: np.ndarray) -> np.ndarray:

@@ -10,6 +10,7 @@ import xarray as xr
 from spatial_redfish.checks import whole_number
 from spatial_redfish.errors import InputError, suggest
 from spatial_redfish.figures.maps.drawing import layer_of
+from spatial_redfish.scenario.units import BiomassUnit
 
 USUAL_FRAMES = 60
 
@@ -55,11 +56,11 @@ class Reel:
 
     @property
     def density_unit(self) -> str:
-        return f"{'t' if self.biomass_unit == 'kt' else self.biomass_unit} per km²"
+        return f"{BiomassUnit(self.biomass_unit).density[1]} per km²"
 
     def density(self, species: str) -> np.ndarray:
         """(frame, cell)"""
-        return self.biomass[species] / self.area_km2 * (1000 if self.biomass_unit == "kt" else 1)
+        return self.biomass[species] / self.area_km2 * BiomassUnit(self.biomass_unit).density[0]
 
 
 def choose(results: xr.Dataset, replicate: int | None, model: str | None, procedure: str | None) -> xr.Dataset:

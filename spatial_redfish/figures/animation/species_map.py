@@ -17,6 +17,7 @@ from matplotlib.patheffects import withStroke
 
 from spatial_redfish.figures.animation.reels import Departure, Reel
 from spatial_redfish.figures.maps.drawing import DESTINATION, INK, draw_map, layer_of, path_of
+from spatial_redfish.scenario.units import BiomassUnit
 
 SHADES = ListedColormap(colormaps["YlGnBu"](np.linspace(0.09, 1, 48)))
 """Few enough for a GIF to hold each one exactly."""
@@ -158,7 +159,7 @@ class Panel:
             arrow = FancyArrowPatch(path=route, arrowstyle="-|>", mutation_scale=16, color=ARROW, linewidth=2.4)
             arrow.set_path_effects(halo)
             yield ax.add_artist(arrow)
-        unit = " million" if self.reel.biomass_unit == "kt" else ""
+        unit = {"millions": " million", "thousands": " thousand"}.get(BiomassUnit(self.reel.biomass_unit).numbers, "")
         news = "\n".join(f"{rounded(each.millions)}{unit} {each.label} leave" for each in departures)
         box = {"facecolor": DESTINATION, "edgecolor": "none", "pad": 2.5}
         yield ax.text(0.98, 0.03, news, transform=ax.transAxes, ha="right", size=9, bbox=box)

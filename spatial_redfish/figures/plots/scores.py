@@ -11,15 +11,15 @@ from matplotlib.ticker import MaxNLocator
 
 from spatial_redfish.figures.plots.trajectories import numbered
 from spatial_redfish.figures.style import COLOURS, GREY, axes_or_new, label, legend, look, name_points, short
-from spatial_redfish.management.metrics import BY_NAME, Metric
+from spatial_redfish.management.metrics import BIOMASS, SHARES, Metric
 from spatial_redfish.results.model_view import ModelView, choose, names
 from spatial_redfish.results.run_as_study import as_study
 from spatial_redfish.results.scoring import ALL_STOCKS
 from spatial_redfish.results.standings import Summary
+from spatial_redfish.results.stored_metrics import metrics_of
 
-SHARES = ("probability", "share", "share of years")
 OUTCOMES: dict[str, dict[str, Any]] = {
-    "passes": {"marker": "o", "color": COLOURS[0], "label": "Meets every stock objective"},
+    "passes": {"marker": "o", "color": COLOURS[0], "label": "Meets every objective"},
     "fails": {"marker": "X", "color": COLOURS[1], "label": "Misses at least one"},
     "unmarked": {"marker": "o", "color": COLOURS[0]},
 }
@@ -30,16 +30,16 @@ def plot_tradeoff(
 ) -> Axes:
     """Each procedure's mean catch over `models` (the core ones), against its worst `metric` over them and the stocks.
 
-    The metric defaults to later years in the healthy zone. A study without pass marks has a point for each model
-    and procedure, and its metric defaults to mean abundance.
+    The metric defaults to later years in the healthy zone, or to the hardest of your own objectives. A study without
+    pass marks has a point for each model and procedure, and its metric defaults to mean abundance.
     """
     study = as_study(dataset)
     study = study.sel(model=[choose("model", name, names(study, "model")) for name in models]) if models else study
     summary = Summary(study)
     table, marked = summary.metrics, summary.has_objectives
     table = table[table["model"].isin((models or summary.judged) if marked else summary.models)]
-    catch, usual = ("mean_catch", "above_usr_after_10") if marked else ("mean_catch_last_30", "mean_abundance")
-    shown = BY_NAME[choose("metric", metric or usual, table["metric"].unique().tolist())]
+    catch, usual = (summary.goal_name, summary.telling_metric()) if marked else ("mean_catch_last_30", "mean_abundance")
+    shown = summary.definitions[choose("metric", metric or usual, table["metric"].unique().tolist())]
     outcomes = {each.procedure: each.outcome for each in summary.standings(list(models or summary.judged))}
     points, titles, kinds = [], [], []
     for keys, rows in table.groupby(["procedure"] if marked else ["model", "procedure"], sort=False):
@@ -57,8 +57,14 @@ def plot_tradeoff(
     quantity = _scale(ax, shown, summary.unit)
     ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
     name_points(ax, places, titles)
-    worst = "worst stock and model" if marked else "worst stock"
-    return label(ax, "", f"{BY_NAME[catch].label} ({summary.unit} a year)", f"{quantity}\n{worst}")
+    worst = "worst " + (" and ".join(["stock"] * shown.by_stock + ["model"] * marked) or "case")
+    goal = summary.definitions[catch]
+    across = (
+        f"{goal.label} ({summary.unit} a year)"
+        if goal.unit == BIOMASS
+        else f"{goal.label} ({goal.unit})".removesuffix(" ()")
+    )
+    return label(ax, "", across, f"{quantity}\n{worst}")
 
 
 def plot_convergence(
@@ -70,7 +76,7 @@ def plot_convergence(
     metric: str | None = None,
     stock: str | None = None,
 ) -> Axes:
-    """A metric's running mean as replicates are added, with two standard errors either side.
+    """A metric's running value as replicates are added, with two standard errors either side.
 
     The metric defaults to later years in the healthy zone, or to mean abundance.
     """
@@ -79,17 +85,27 @@ def plot_convergence(
     scores = scores.isel(criterion=scores.notnull().any(["procedure", "replicate"]).values)
     criteria = list(zip(names(scores, "metric"), names(scores, "metric_stock"), strict=True))
     known = [name for name, _ in criteria]
-    shown = BY_NAME[choose("metric", metric or ("above_usr_after_10" if "mean_catch" in known else None), known)]
-    stock = choose("stock", stock, view.scored) if shown.by_stock else ALL_STOCKS
-    chosen, count = numbered(view, procedures), np.arange(1, scores.sizes["replicate"] + 1)
+    shown = metrics_of(view.data)[
+        choose("metric", metric or ("above_usr_after_10" if "mean_catch" in known else None), known)
+    ]
+    stock = (
+        choose("stock", stock, [each for name, each in criteria if name == shown.name])
+        if shown.by_stock
+        else ALL_STOCKS
+    )
+    chosen, count = (
+        numbered(view, procedures),
+        np.unique(np.linspace(1, scores.sizes["replicate"], 400).round().astype(int)),
+    )
     ax, handles = axes_or_new(ax), []
     for n, procedure in chosen:
         values = scores.sel(procedure=procedure).values[:, criteria.index((shown.name, stock))]
-        mean = np.cumsum(values) / count
-        error = np.sqrt(np.maximum(np.cumsum(values**2) / count - mean**2, 0) / np.maximum(count - 1, 1))
+        mean, error = np.transpose([shown.estimate(values[:first]) for first in count])
         handles += ax.plot(count, mean, label=short(procedure), markevery=[-1], linewidth=1.3, **look(n))
-        band = np.clip([mean - 2 * error, mean + 2 * error], 0, 1 if shown.objective else None)
-        ax.fill_between(count[9:], *band[:, 9:], color=look(n)["color"], alpha=0.12, linewidth=0)
+        band = np.clip(
+            [mean - 2 * error, mean + 2 * error], 0 if shown.unit else -np.inf, 1 if shown.unit in SHARES[::2] else None
+        )
+        ax.fill_between(count[count > 9], *band[:, count > 9], color=look(n)["color"], alpha=0.12, linewidth=0)
     legend(ax, handles + _pass_mark(ax, shown))
     ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
     title = f"{short(view.name)}: {view.labels.get(stock, 'all species')}"
@@ -97,14 +113,16 @@ def plot_convergence(
 
 
 def _pass_mark(ax: Axes, metric: Metric) -> list[Artist]:
-    if metric.objective is None:
+    if metric.mark is None:
         return []
-    return [ax.axhline(metric.objective, color=GREY, linestyle="--", linewidth=0.9, label="Pass mark")]
+    return [ax.axhline(metric.mark, color=GREY, linestyle="--", linewidth=0.9, label="Pass mark")]
 
 
 def _scale(ax: Axes, metric: Metric, biomass_unit: str) -> str:
     """Show shares as percentages, and return the axis's label."""
     if metric.unit not in SHARES:
-        return f"{metric.label} ({biomass_unit if metric.unit == 'kt' else metric.unit})"
-    ax.yaxis.set_major_formatter(lambda value, _: "" if metric.objective and value > 1.0001 else f"{100 * value:.4g}%")
+        return f"{metric.label} ({biomass_unit if metric.unit == BIOMASS else metric.unit})".removesuffix(" ()")
+    ax.yaxis.set_major_formatter(
+        lambda value, _: "" if metric.unit != "share" and value > 1.0001 else f"{100 * value:.4g}%"
+    )
     return metric.label

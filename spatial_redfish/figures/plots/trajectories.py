@@ -4,6 +4,7 @@ Each plot takes a run or a study. `model` and `stock` default to the first, and 
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -67,7 +68,7 @@ def plot_worms(
         handles += lines if n == 0 else []
     handles += ax.plot(years, median, color="black", linewidth=1.8, label="Median")
     top = max(high.max(), ssb[:WORMS].max(), 1e-9)
-    limit = np.median(view.reference("lrp", stock))
+    limit = np.median(view.reference("lrp", stock)[:, future], axis=0).min()
     bottom = max(np.nanmin([low.min(), ssb[:WORMS].min(), limit]), top / 1e4)
     _show(ax, bottom / 1.5, 1.5 * top)
     ax.set_yscale("log")
@@ -94,7 +95,7 @@ def plot_kobe(
     if not has_reference_points(view, stock):
         raise InputError(f"stock: '{stock}' has no reference points under '{view.name}'. Choose one that has.")
     ax, handles, right, top = axes_or_new(ax), [], 2.0, 2.0
-    usr, u_msy = view.reference("usr", stock)[:, None], view.reference("u_msy", stock)[:, future]
+    usr, u_msy = view.reference("usr", stock)[:, future], view.reference("u_msy", stock)[:, future]
     for n, procedure in chosen:
         x, y = (
             np.quantile(
@@ -111,7 +112,7 @@ def plot_kobe(
     _show(ax, -0.04 * top, top)
     ax.fill_between([0, 1], 1, 1e3, color=COLOURS[1], alpha=0.1, linewidth=0)
     ax.fill_between([1, right], -1e3, 1, color=COLOURS[0], alpha=0.07, linewidth=0)
-    limit = np.median(view.reference("lrp", stock) / usr[:, 0])
+    limit = np.median(view.reference("lrp", stock)[:, future] / usr)
     handles.append(ax.axvline(1, color=GREY, linestyle="--", linewidth=0.9, label="USR"))
     handles.append(ax.axvline(limit, color=GREY, linestyle=":", linewidth=0.9, label="LRP"))
     handles.append(ax.axhline(1, color=GREY, linewidth=0.9, label="U_MSY"))
@@ -152,12 +153,17 @@ def _medians(ax: Axes, view: ModelView, name: str, chosen: list[tuple[int, str]]
 def _reference_lines(ax: Axes, view: ModelView, stock: str) -> list[Artist]:
     if not has_reference_points(view, stock):
         return []
+    levels = {name: np.median(view.reference(name, stock), axis=0) for name in ("usr", "lrp")}
     if ax.get_yscale() == "linear":
-        _show(ax, 0, 1.1 * np.median(view.reference("usr", stock)))
-    return [
-        ax.axhline(np.median(view.reference(name, stock)), color=GREY, ls=dashes, linewidth=0.9, label=name.upper())
-        for name, dashes in (("usr", "--"), ("lrp", ":"))
-    ]
+        _show(ax, 0, 1.1 * levels["usr"].max())
+    lines: list[Artist] = []
+    for (name, level), dashes in zip(levels.items(), ("--", ":"), strict=True):
+        style: dict[str, Any] = {"color": GREY, "linestyle": dashes, "linewidth": 0.9, "label": name.upper()}
+        future = view.years >= view.start
+        lines += (
+            ax.plot(view.years[future], level[future], **style) if np.ptp(level) else [ax.axhline(level[0], **style)]
+        )
+    return lines
 
 
 def _show(ax: Axes, low: float, high: float) -> None:

@@ -14,6 +14,7 @@ from spatial_redfish.figures.plots.trajectories import has_reference_points, plo
 from spatial_redfish.figures.reports.page import data_url
 from spatial_redfish.figures.style import legend, panels
 from spatial_redfish.results.model_view import ModelView, names
+from spatial_redfish.results.scoring import USUAL_GOALS
 from spatial_redfish.results.standings import Summary
 
 MOST_MODELS, MOST_PROCEDURES, MOST_STOCKS, MOST_WORM_PANELS = 3, 6, 3, 4
@@ -29,7 +30,7 @@ class Featured:
         working = study["model"].values[~failed.all("procedure")].tolist()
         models = [model for model in summary.judged or summary.core if model in working] or working
         if len(models) > MOST_MODELS:
-            measure = "above_usr_after_10" if summary.has_objectives else "mean_abundance"
+            measure = summary.telling_metric() if summary.has_objectives else "mean_abundance"
             rows = table[(table["metric"] == measure) & table["model"].isin(models[1:])]
             order = rows.groupby("model")["value"].mean().sort_values(kind="stable").index.tolist() or models[1:]
             models = list(dict.fromkeys([models[0], order[0], order[-1]]))
@@ -42,7 +43,7 @@ class Featured:
             usable, key=catches.groupby("procedure")["value"].mean().to_dict().__getitem__
         )
         safe = [each for each in summary.standings(summary.judged) if each.outcome == "passes" and each.mean_catch > 0]
-        self.best = [max(safe, key=lambda each: each.mean_catch).procedure] if safe else []
+        self.best = [max(safe, key=lambda each: each.goal).procedure] if safe else []
         self.procedures = [name for name in usable if name in self._spread(self.by_catch, MOST_PROCEDURES)]
 
     def _spread(self, ranked: list[str], count: int) -> list[str]:
@@ -82,9 +83,15 @@ class Featured:
                 ]
                 for stock in stocks
             ]
-            catch = "mean_catch" if view.name in self.summary.scored else "mean_catch_last_30"
+            own = self.summary.metrics[self.summary.metrics["model"] == view.name]
+            marked = view.name in self.summary.judged and self.summary.has_objectives
+            risk = own[own["metric"] == (self.summary.telling_metric() if marked else own["metric"].iloc[0])]
+            catch = next(name for name in (self.summary.goal_name, *USUAL_GOALS.values()) if name in set(own["metric"]))
             running = partial(plot_convergence, model=view.name, procedures=self.procedures)
-            by_stock = [partial(running, stock=stock) for stock in view.scored[:MOST_STOCKS]]
+            by_stock = [
+                partial(running, metric=row.metric, stock=row.stock)
+                for row in risk.drop_duplicates("stock")[:MOST_STOCKS].itertuples()
+            ]
             rows["convergence"] = [[*by_stock, partial(running, metric=catch)]]
         several = self.study.sizes["procedure"] > 1 or (self.study.sizes["model"] > 1 and not self.summary.scored)
         return {

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from spatial_redfish.figures.plots.scores import SHARES
-from spatial_redfish.management.metrics import BY_NAME, MSE, Metric
+from spatial_redfish.management.metrics import SHARES, Metric
+from spatial_redfish.results.scoring import ALL_STOCKS
 from spatial_redfish.results.standings import Standing, Summary
-from spatial_redfish.results.verdict import percent
 
-FISHERY = [metric for metric in MSE if not metric.by_stock]
+HEADLINE = ("mean_catch", "median_catch", "low_catch", "catch_variation")
+"""The metrics without a pass mark that stand beside those with one."""
 
 
 @dataclass(frozen=True)
@@ -22,24 +22,26 @@ class Cell:
 
 
 def score_tables(study: xr.Dataset, summary: Summary) -> list[dict[str, Any]]:
-    """For each group of models, a row for each procedure: its stock objectives and its fishery metrics."""
+    """For each group of models, a row for each procedure: its objectives, its catches and its other metrics."""
     tables = []
     for title, models in summary.groups():
-        standings = summary.standings(models)
-        columns: dict[Metric, list[str]] = {}
-        for name, stock in standings[0].worst:
-            columns.setdefault(BY_NAME[name], []).append(stock)
-        # Models share their random numbers, so a mean over models has the error of each replicate's mean.
-        pooled: Any = sum(study["score"].sel(model=model).compute() for model in models) / len(models)
-        rows = [
-            {
-                "standing": each,
-                "objectives": [_objective(each, metric, stock) for metric in columns for stock in columns[metric]],
-                "fishery": {metric.name: _mean(pooled.sel(procedure=each.procedure), metric) for metric in FISHERY},
-            }
-            for each in standings
+        columns, scored = summary.objectives(models), summary.metrics[summary.metrics["model"].isin(models)]
+        unmarked = scored[scored["passed"].isna()]
+        others = [
+            (summary.definitions[name], stock)
+            for name, stock in dict.fromkeys(zip(unmarked["metric"], unmarked["stock"], strict=True))
         ]
-        tables.append({"title": title, "columns": columns, "rows": rows})
+        headline = [metric for metric, _ in others if metric.name in (*HEADLINE, summary.goal_name)]
+        scores = study["score"].sel(model=models).compute()
+        rows = []
+        for each in summary.standings(models):
+            own = scores.sel(procedure=each.procedure)
+            cells = {(metric, stock): Cell() if each.failed else _mean(own, metric, stock) for metric, stock in others}
+            marked = [_objective(each, metric, stock) for metric in columns for stock in columns[metric]]
+            best = [] if summary.best_cases is None else [Cell(_percent(each.of_best_case))]
+            main = marked + [cells[metric, ALL_STOCKS] for metric in headline] + best
+            rows.append({"standing": each, "main": main, "others": cells.values()})
+        tables.append({"title": title, "columns": columns, "headline": headline, "others": others, "rows": rows})
     return tables
 
 
@@ -56,20 +58,28 @@ def misses_by_model(summary: Summary) -> dict[str, list[int | None]]:
 
 def _objective(standing: Standing, metric: Metric, stock: str) -> Cell:
     value, error = standing.worst[metric.name, stock], standing.worst_error[metric.name, stock]
-    if standing.failed or np.isnan(value) or metric.objective is None:
+    if standing.failed or metric.mark is None:
         return Cell()
-    text = percent(value, metric.objective, 0 if value == 1 else 1)
-    return Cell(text, _error(100 * error), metric.meets(value, metric.objective))
+    return Cell(
+        metric.text(value, 0 if value in (0, 1) else 1), _error(metric, error), metric.meets(value, metric.mark)
+    )
 
 
-def _mean(scores: xr.DataArray, metric: Metric) -> Cell:
-    values = scores.values[:, scores["metric"].values == metric.name].ravel()
-    if np.isnan(values).any():
+def _mean(scores: xr.DataArray, metric: Metric, stock: str) -> Cell:
+    """Over the models that have it. They share their random numbers, so the error is that of each replicate's mean."""
+    by_model = scores.values[..., (scores["metric"].values == metric.name) & (scores["metric_stock"].values == stock)]
+    by_model = by_model[~np.isnan(by_model).all(axis=(1, 2)), :, 0]
+    if not len(by_model):
         return Cell()
-    scale, sign = (100, "%") if metric.unit in SHARES else (1, "")
-    error = values.std(ddof=1) / np.sqrt(len(values)) if len(values) > 1 else np.nan
-    return Cell(f"{scale * values.mean():.1f}{sign}", _error(scale * error))
+    error = metric.estimate(by_model.mean(axis=0))[1]
+    return Cell(metric.text(float(metric.estimate(by_model)[0].mean()), 1), _error(metric, float(error)))
 
 
-def _error(error: float) -> str:
-    return "" if np.isnan(error) else f"±{error:.1f}"
+def _percent(share: float) -> str:
+    return "–" if np.isnan(share) else f"{share:.0%}"
+
+
+def _error(metric: Metric, error: float) -> str:
+    if np.isnan(error):
+        return ""
+    return f"±{100 * error:.1f}" if metric.unit in SHARES else f"±{error:,.1f}" if error >= 0.1 else f"±{error:.1g}"

@@ -14,6 +14,7 @@ from shapely.geometry import shape
 
 from spatial_redfish.results.model_view import ModelView, names
 from spatial_redfish.results.run_as_study import as_study
+from spatial_redfish.scenario.units import BiomassUnit
 
 WIDTH = 1000
 LEVELS = 256
@@ -43,8 +44,8 @@ def slider_maps(dataset: xr.Dataset, models: Sequence[str], procedures: Sequence
 
 def _data(dataset: xr.Dataset, pairs: list[tuple[ModelView, str]], cells: list[str]) -> dict[str, Any]:
     """Densities are bytes on one logarithmic scale, (year, season, species, cell)."""
-    in_tonnes = pairs[0][0].unit == "kt"
-    densities = [(1000 if in_tonnes else 1) * _density(dataset, *pair, cells) for pair in pairs]
+    factor, unit = BiomassUnit(pairs[0][0].unit).density
+    densities = [factor * _density(dataset, *pair, cells) for pair in pairs]
     top = int(np.ceil(np.log10(max(float(density.max()) for density in densities) or 1)))
     models: dict[str, Any] = {}
     for (view, procedure), density in zip(pairs, densities, strict=True):
@@ -65,7 +66,7 @@ def _data(dataset: xr.Dataset, pairs: list[tuple[ModelView, str]], cells: list[s
         "models": list(models.values()),
         "colours": [to_hex(colour) for colour in colormaps["viridis"](np.linspace(0, 1, LEVELS))],
         "powers": list(range(top - DECADES, top + 1)),
-        "unit": f"{'t' if in_tonnes else pairs[0][0].unit} per km²",
+        "unit": f"{unit} per km²",
     }
 
 

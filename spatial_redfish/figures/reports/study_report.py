@@ -9,7 +9,7 @@ import xarray as xr
 from spatial_redfish.figures.reports.assumptions import model_assumptions, procedure_definitions
 from spatial_redfish.figures.reports.featured_plots import Featured
 from spatial_redfish.figures.reports.page import write_page
-from spatial_redfish.figures.reports.score_tables import FISHERY, misses_by_model, score_tables
+from spatial_redfish.figures.reports.score_tables import misses_by_model, score_tables
 from spatial_redfish.figures.reports.slider_map import slider_maps
 from spatial_redfish.results.run_as_study import as_study
 from spatial_redfish.results.standings import Summary
@@ -30,7 +30,6 @@ def write_report(dataset: xr.Dataset, path: str | os.PathLike[str]) -> None:
         featured=featured,
         errors=_errors(study),
         tables=[] if summary.all_failed else score_tables(study, summary),
-        fishery=FISHERY,
         misses=misses_by_model(summary),
         pictures=featured.pictures(),
         maps=slider_maps(dataset, featured.models, featured.procedures),

@@ -10,23 +10,18 @@ import netCDF4
 import numpy as np
 import xarray as xr
 
-from spatial_redfish.results import scoring, store
+from spatial_redfish.management.metrics import BIOMASS
+from spatial_redfish.results import store, stored_metrics
 from spatial_redfish.scenario.printing import to_toml
 from spatial_redfish.simulation.record import SERIES, coordinates
+from spatial_redfish.studies import best_case
 from spatial_redfish.studies.execution.checkpoints import Checkpoints
-from spatial_redfish.studies.execution.pieces import COUNTED, KEPT, MAPPED, SAMPLE_SIZE, SAMPLED, Piece
+from spatial_redfish.studies.execution.pieces import COUNTED, MAPPED, SAMPLE_SIZE, SAMPLED, Piece
 from spatial_redfish.studies.plan import Plan
 
 Labels = dict[str, list[Any]]
 NAMES = {"annual_catch": "catch", **{name: f"mean_{name}" for name in MAPPED}}
 """Series that the file calls something else."""
-AXES = {
-    **{name: ("year", *SERIES[name].axes) for name in (*KEPT, *SAMPLED, *MAPPED)},
-    **store.REFERENCE_AXES,
-    "constraint": ("year",),
-    **dict.fromkeys(COUNTED, ()),
-    "score": ("criterion",),
-}
 
 
 class Layout:
@@ -34,10 +29,18 @@ class Layout:
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
+        self.axes = {
+            **{name: ("year", *SERIES[name].axes) for name in (*plan.series, *SAMPLED, *MAPPED)},
+            **plan.yardsticks,
+            "constraint": ("year",),
+            **dict.fromkeys(COUNTED, ()),
+            "score": ("criterion",),
+        }
         self.own: list[Labels] = [
-            coordinates(world) | {"criterion": scoring.score_labels(world.scenario)} for world in plan.worlds
+            coordinates(world) | {"criterion": card.criteria}
+            for world, card in zip(plan.worlds, plan.scorecards, strict=True)
         ]
-        used = dict.fromkeys(axis for axes in AXES.values() for axis in axes)
+        used = dict.fromkeys(axis for axes in self.axes.values() for axis in axes)
         self.labels: Labels = {axis: list(dict.fromkeys(x for own in self.own for x in own[axis])) for axis in used}
         self.labels["year"].sort()
         self.sizes = {axis: len(labels) for axis, labels in self.labels.items()} | {
@@ -48,18 +51,20 @@ class Layout:
         }
 
     def dimensions(self, name: str) -> tuple[str, ...]:
-        if name in store.REFERENCE_AXES:
-            return ("model", "replicate", *AXES[name])
+        if name in self.plan.yardsticks:
+            return ("model", "replicate", *self.axes[name])
         replicates = () if name in MAPPED else ("sample",) if name in SAMPLED else ("replicate",)
-        return ("model", "procedure", *replicates, *AXES[name])
+        return ("model", "procedure", *replicates, *self.axes[name])
 
     @property
     def nbytes(self) -> float:
-        return sum(4 * np.prod([self.sizes[axis] for axis in self.dimensions(name)], dtype=float) for name in AXES)
+        return sum(4 * np.prod([self.sizes[axis] for axis in self.dimensions(name)], dtype=float) for name in self.axes)
 
     def widen(self, name: str, model: int, values: np.ndarray) -> np.ndarray:
         """A model's array (*axes, replicate) on the study's axes, with replicates first."""
-        values, axes = np.moveaxis(values, -1, 0), AXES[name]
+        values, axes = np.moveaxis(values, -1, 0), self.axes[name]
+        if values.ndim == len(axes):  # a reference point that moves with the years only under other models
+            values = np.repeat(values[:, None], len(self.own[model]["year"]), axis=1)
         if all(self.own[model][axis] == self.labels[axis] for axis in axes):
             return values
         wide = np.full((len(values), *(self.sizes[axis] for axis in axes)), np.nan, values.dtype)
@@ -73,10 +78,12 @@ def assemble(layout: Layout, checkpoints: Checkpoints, path: Path) -> None:
     """A procedure that failed in any batch of a model is NaN in all of them."""
     by_model = [list(pieces) for _, pieces in groupby(layout.plan.pieces(), lambda piece: piece.model)]
     errors = [_errors(pieces, checkpoints) for pieces in by_model]
-    _header(layout, errors).to_netcdf(path, engine="netcdf4")
+    _header(layout, errors).merge(_best_cases(layout.plan, checkpoints), combine_attrs="no_conflicts").to_netcdf(
+        path, engine="netcdf4"
+    )
     with netCDF4.Dataset(path, "a") as file:
         file.set_fill_off()
-        for name in AXES:
+        for name in layout.axes:
             variable = file.createVariable(
                 NAMES.get(name, name), "f8" if name == "score" else "f4", layout.dimensions(name)
             )
@@ -97,10 +104,10 @@ def _write_model(
     for piece in pieces:
         rows = slice(piece.replicates[0], piece.replicates[-1] + 1)
         with checkpoints.open(piece) as stored:
-            for name in store.REFERENCE_AXES:
+            for name in layout.plan.yardsticks:
                 values = stored.get(f"points/{name}")
                 file[name][model, rows] = np.nan if values is None else layout.widen(name, model, values)
-            for name in ("score", *KEPT, *COUNTED, *(SAMPLED + MAPPED if rows.start == 0 else ())):
+            for name in ("score", *layout.plan.series, *COUNTED, *(SAMPLED + MAPPED if rows.start == 0 else ())):
                 values = _all_procedures(layout, name, model, stored, errors)
                 if name in MAPPED:
                     file[NAMES[name]][model] = values[:, 0]
@@ -115,12 +122,32 @@ def _all_procedures(
     history = stored.get(f"history/{name}")
     found = {n: stored[f"{n}/{name}"] for n, error in enumerate(errors) if not error}
     if not found:
-        return np.full((1,) * (2 + len(AXES[name])), np.nan)
+        return np.full((1,) * (2 + len(layout.axes[name])), np.nan)
     whole = {
         n: layout.widen(name, model, x if history is None else np.concatenate([history, x])) for n, x in found.items()
     }
     blank = np.full_like(next(iter(whole.values())), np.nan) if any(errors) else None
     return np.stack([whole.get(n, blank) for n in range(len(errors))])  # type: ignore[misc]
+
+
+def _best_cases(plan: Plan, checkpoints: Checkpoints) -> xr.Dataset:
+    if not (pieces := plan.best_case_pieces()):
+        return xr.Dataset()
+    values, rules = np.full(len(plan.models), np.nan), [""] * len(plan.models)
+    for piece in pieces:
+        with checkpoints.open(piece) as stored:
+            values[piece.model], rules[piece.model] = stored["value"], str(stored["rule"])
+    card = pieces[0].scorecard
+    unit = next(metric.unit for metric in card.metrics if metric.name == card.goal)
+    about = {
+        "units": card.scenario.biomass_unit if unit == BIOMASS else unit or "1",
+        "long_name": f"{card.goal} for a manager who knows the truth",
+    }
+    variables = {
+        "best_case": ("model", values, about),
+        "best_case_rule": ("model", rules, {"long_name": "how that manager fished"}),
+    }
+    return xr.Dataset(variables, attrs={"best_case_replicates": min(plan.replicates, best_case.MOST_REPLICATES)})
 
 
 def _errors(pieces: Sequence[Piece], checkpoints: Checkpoints) -> list[str]:
@@ -171,6 +198,11 @@ def _header(layout: Layout, errors: Sequence[Sequence[str]]) -> xr.Dataset:
     variables = {
         "error": (("model", "procedure"), np.array(errors, object), {"long_name": "why a procedure failed"}),
         "failed": (("model", "procedure"), np.array([[bool(error) for error in row] for row in errors])),
+        "scored": (
+            ("model", "criterion"),
+            [[x in own["criterion"] for x in layout.labels["criterion"]] for own in layout.own],
+            {"long_name": "whether the model has that metric and stock"},
+        ),
         "core": ("model", [model.name in plan.core for model in plan.models]),
         "model_description": ("model", [model.description for model in plan.models]),
         "map_replicates": ("model", [len(piece.replicates) for piece in plan.pieces() if piece.replicates[0] == 0]),
@@ -187,13 +219,17 @@ def _header(layout: Layout, errors: Sequence[Sequence[str]]) -> xr.Dataset:
         ),
         "area_km2": (("model", "cell"), areas, {"units": "km2"}),
     }
-    attributes = store.provenance("study", plan.seed) | {
-        "study": plan.name,
-        "description": plan.description,
-        "question": plan.question.model_dump_json() if plan.question else "",
-        "replicates": plan.replicates,
-        "scenarios": json.dumps({model.name: to_toml(model) for model in plan.models}),
-        "procedures": json.dumps({name: each.definition for name, each in procedures.items()}),
-        "maps": json.dumps(maps, separators=(",", ":")),
-    }
+    attributes = (
+        store.provenance("study", plan.seed)
+        | stored_metrics.attributes(plan.scorecards)
+        | {
+            "study": plan.name,
+            "description": plan.description,
+            "question": plan.question.model_dump_json() if plan.question else "",
+            "replicates": plan.replicates,
+            "scenarios": json.dumps({model.name: to_toml(model) for model in plan.models}),
+            "procedures": json.dumps({name: each.definition for name, each in procedures.items()}),
+            "maps": json.dumps(maps, separators=(",", ":")),
+        }
+    )
     return xr.Dataset(variables, coords, attributes)

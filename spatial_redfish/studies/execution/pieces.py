@@ -8,12 +8,14 @@ import numpy as np
 
 from spatial_redfish.errors import ProcedureError
 from spatial_redfish.management.decision import Rule
-from spatial_redfish.results import scoring
-from spatial_redfish.scenario.schema import Scenario
-from spatial_redfish.simulation.manager import needs_lengths
+from spatial_redfish.management.procedures import Composed
+from spatial_redfish.management.routine import NoFishing, Routine
+from spatial_redfish.results.scoring import Scorecard
 from spatial_redfish.simulation.model import Model
 from spatial_redfish.simulation.record import Detail
 from spatial_redfish.simulation.world import World
+from spatial_redfish.simulation.yardsticks import Yardsticks
+from spatial_redfish.studies import best_case
 
 Arrays = dict[str, np.ndarray]
 KEPT = ("ssb", "annual_catch", "harvest_rate", "catch_limit", "shortfall", "constraint")
@@ -30,24 +32,24 @@ MAPPED = ("biomass",)
 @dataclass(frozen=True)
 class Piece:
     model: int
-    scenario: Scenario
+    scorecard: Scorecard
     rules: Sequence[Rule]
     seed: int
     replicates: Sequence[int]
+    kept: Sequence[str]
+    """The series and the yardsticks to keep for every replicate."""
+    is_best_case: bool = False
+    """It searches for the model's best case, in place of running the procedures."""
 
     @property
     def name(self) -> str:
-        return f"model{self.model}-from{self.replicates[0]}"
+        return f"model{self.model}-" + ("best-case" if self.is_best_case else f"from{self.replicates[0]}")
 
-
-@dataclass(frozen=True)
-class _Idle:
-    """Stands in for the procedures during the history that they share."""
-
-    needs_lengths: bool
-
-    def __call__(self, _: object) -> float:
-        return 0.0
+    @property
+    def work(self) -> int:
+        """In trajectories, roughly."""
+        count = len(self.replicates)
+        return best_case.work(count) if self.is_best_case else count * len(self.rules)
 
 
 def run_piece(piece: Piece) -> Arrays:
@@ -56,11 +58,15 @@ def run_piece(piece: Piece) -> Arrays:
     Keys are `history/SERIES`, `N/SERIES` and `N/score` for procedure N, `N/error` if it failed, and
     `points/NAME` for the reference points.
     """
-    world = World(piece.scenario, piece.seed, piece.replicates)
+    if piece.is_best_case:
+        return _best_case(piece)
+    world, routines = World(piece.scorecard.scenario, piece.seed, piece.replicates), list(map(Routine.of, piece.rules))
     detail: Detail = "maps" if piece.replicates[0] == 0 else "annual"
-    history = Model(world, _Idle(any(map(needs_lengths, piece.rules))), detail=detail)
+    stand_in = NoFishing(any(each.needs_lengths for each in routines), any(each.needs_effort for each in routines))
+    history = Model(world, stand_in, detail=detail)
     history.run_until(world.time.first_projection_year)
-    arrays = _series(history, "history", slice(history.now))
+    series, yardsticks = [name for name in piece.kept if name not in Yardsticks.NAMES], Yardsticks(history)
+    arrays = _series(history, series, "history", slice(history.now))
     for n, rule in enumerate(piece.rules):
         model = Model(world, _fresh(rule), detail=detail, after=history)
         try:
@@ -68,16 +74,23 @@ def run_piece(piece: Piece) -> Arrays:
         except ProcedureError as error:
             arrays[f"{n}/error"] = np.array(str(error))
         else:
-            points = scoring.references(model)
-            arrays |= _series(model, str(n), slice(history.now, None))
+            arrays |= _series(model, series, str(n), slice(history.now, None))
             arrays |= {f"{n}/{name}": model.record[name].sum(axis=0, dtype=np.float32) for name in COUNTED}
-            arrays[f"{n}/score"] = scoring.scores(model, points)
+            arrays[f"{n}/score"] = piece.scorecard.score_model(model, yardsticks)
             if "points/lrp" not in arrays:
-                arrays |= {f"points/{name}": values.astype(np.float32) for name, values in points.items()}
+                points = set(piece.kept) - set(series)
+                arrays |= {f"points/{name}": yardsticks.of(model, name).astype(np.float32) for name in points}
         model.discard()
     history.discard()
     world.discard()
     return arrays
+
+
+def _best_case(piece: Piece) -> Arrays:
+    settings = [rule.settings for rule in piece.rules if isinstance(rule, Composed) and rule.settings.closures]
+    closures = {repr(closed): closed for closed in (list(each.closures.values()) for each in settings)}
+    value, rule = best_case.find_best_case(piece.scorecard, piece.seed, len(piece.replicates), list(closures.values()))
+    return {"value": np.array(value), "rule": np.array(rule)}
 
 
 def _fresh(rule: Rule) -> Rule:
@@ -88,8 +101,8 @@ def _fresh(rule: Rule) -> Rule:
         return rule
 
 
-def _series(model: Model, prefix: str, years: slice) -> Arrays:
-    found = {name: model.record[name][years] for name in KEPT}
+def _series(model: Model, kept: Sequence[str], prefix: str, years: slice) -> Arrays:
+    found = {name: model.record[name][years] for name in kept}
     found["constraint"] = found["constraint"].max(axis=1)
     if model.record.detail == "maps":
         found |= {name: model.record[name][years] / model.world.size for name in MAPPED}

@@ -8,9 +8,10 @@ from scipy.special import expit, logit
 from spatial_redfish.errors import InputError, suggest
 from spatial_redfish.tables.columns import plain
 from spatial_redfish.tables.lengths import read_lengths
+from spatial_redfish.tables.preparation.redfish import OTHER_NAMES, REDFISH
 from spatial_redfish.tables.series import read_catches, read_indices
 from spatial_redfish.tables.sources import TableLike
-from spatial_redfish.tables.survey_indices import REDFISH, identify
+from spatial_redfish.tables.survey_indices import identify
 
 QUANTILES = {"low": 0.25, "base": 0.5, "high": 0.75}
 """Of the share of fasciatus. Published."""
@@ -55,7 +56,7 @@ def split_catch(
 def _survey_shares(source: TableLike, name: str | None, notes: list[str]) -> pd.Series:
     table = read_indices(source)
     notes += table.notes
-    found = identify(table, [name or "unit1"], notes)
+    found = identify(table, [name or "unit1"], OTHER_NAMES, notes)
     surveys = sorted({key.survey for key in found})
     if name is None and len(surveys) > 1:
         raise InputError(f"{table.file}: it has the surveys {', '.join(surveys)}. Name the one for this catch.")

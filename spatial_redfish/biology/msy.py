@@ -1,0 +1,240 @@
+"""Maximum sustainable yield: the largest limit that the fleets can land in full, every year, from one mixed stock."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from spatial_redfish.biology import schedules
+from spatial_redfish.biology.recruitment import Curve
+from spatial_redfish.numerics.compiling import kernel
+from spatial_redfish.numerics.golden_section import peak
+from spatial_redfish.scenario.schema import Scenario
+
+_ROOTS = np.linspace(0, 0.98, 9)
+"""Fishing pressure is searched on a square-root scale, which is finest where long-lived fish have their optimum."""
+
+
+@dataclass(frozen=True)
+class ReferencePoints:
+    """Arrays run over replicates. Biomass and yield are in the scenario's unit."""
+
+    ssb0: np.ndarray
+    u_msy: np.ndarray
+    msy: np.ndarray
+    ssb_msy: np.ndarray
+
+
+@dataclass(frozen=True)
+class Fishery:
+    """A year of fishing and natural deaths. Schedules end in (age, replicate or 1)."""
+
+    before: np.ndarray
+    """(season, ...): survival up to the fishing."""
+    after: np.ndarray
+    vulnerable: np.ndarray
+    """(fleet, ...): the share of fish that a harvest rate of 1 kills."""
+    landable: np.ndarray
+    """(fleet, season, ...): the weight that it lands for each fish in the water."""
+    planned: np.ndarray
+    """(fleet, season): shares of the year's landings."""
+    ceiling: np.ndarray
+    """(fleet, season): the highest harvest rate."""
+    carry_over: np.ndarray
+    """(fleet)"""
+
+
+def own_fishery(settings: Scenario, name: str, season_shares: np.ndarray, open_share: np.ndarray) -> Fishery:
+    """The scenario's fleets, given each one's plan and what is open to it, both (fleet, season).
+
+    A fleet that cannot catch this stock leaves its share to the others.
+    """
+    stock, fleets = settings.stocks[name], settings.fleets.values()
+    months = np.array(list(settings.time.seasons.values()))[:, None, None]
+    survival = np.exp(-months / 12 * schedules.natural_mortality(stock))
+    vulnerable = np.array(
+        np.broadcast_arrays(*(schedules.vulnerability(settings, each, name) for each in settings.fleets))
+    )
+    kept = np.array(np.broadcast_arrays(*(_landed_share(settings, each, name) for each in settings.fleets)))
+    landable = vulnerable * kept * schedules.weight_at_age(stock)
+    planned = season_shares * np.array([[each.share] for each in fleets]) * landable.any(axis=(1, 2))[:, None]
+    return Fishery(
+        before=survival**stock.mortality_before_fishing,
+        after=survival ** (1 - stock.mortality_before_fishing),
+        vulnerable=vulnerable,
+        landable=np.repeat(landable[:, None], len(months), axis=1),
+        planned=planned,
+        ceiling=open_share * np.array([[each.max_harvest_rate] for each in fleets]),
+        carry_over=np.array([each.carry_over for each in fleets]),
+    )
+
+
+def _landed_share(settings: Scenario, fleet: str, stock: str) -> np.ndarray:
+    if settings.fleets[fleet].discarding == "retention":
+        return schedules.retention(settings, fleet, stock)
+    return np.full((1, 1), 1 / settings.fleets[fleet].kill_ratio)
+
+
+def published_fishery(settings: Scenario, name: str) -> Fishery:
+    """McAllister et al. 2021, Table D.3: one harvest as the year opens, with vulnerability times retention kept."""
+    stock = settings.stocks[name]
+    killed = kept = np.zeros((stock.ages, 1))
+    for fleet, each in settings.fleets.items():
+        vulnerable = each.share * schedules.vulnerability(settings, fleet, name)
+        killed, kept = killed + vulnerable, kept + vulnerable * schedules.retention(settings, fleet, name)
+    survival = np.exp(-schedules.natural_mortality(stock))[None]
+    return Fishery(
+        before=np.ones_like(survival),
+        after=survival,
+        vulnerable=killed[None],
+        landable=(kept * schedules.weight_at_age(stock))[None, None],
+        planned=np.full((1, 1), float(kept.any())),
+        ceiling=np.full((1, 1), max(each.max_harvest_rate for each in settings.fleets.values())),
+        carry_over=np.zeros(1, bool),
+    )
+
+
+def reference_points(settings: Scenario, name: str, curve: Curve, fishery: Fishery) -> ReferencePoints:
+    """For stock `name`, under the biology in `settings`. U_MSY compounds the seasons, as recorded harvest rates do."""
+    stock, replicates = settings.stocks[name], len(curve.unfished_ssb)
+    spawning = schedules.weight_at_age(stock) * schedules.maturity(stock)
+    by_age = [fishery.before, fishery.after, fishery.vulnerable, fishery.landable, spawning]
+    by_age = [np.array(np.moveaxis(each, -1, 0), float, order="C") for each in by_age]
+    offered = np.ones((replicates, *fishery.planned.shape))
+
+    def equilibrium(root: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Yield, spawning biomass and harvest rate. Past extinction the first two are negative."""
+        pressure = len(fishery.before) * root**2 / (1 - root**2)
+        plan = (fishery.planned, fishery.ceiling, fishery.carry_over)
+        landed, spawners, rate = _per_recruit(pressure, offered, *by_age, not stock.emigrates, *plan)
+        ssb = curve.equilibrium_ssb(np.maximum(spawners, 1e-100))
+        return ssb / np.maximum(spawners, 1e-100) * landed, ssb, rate
+
+    def height(root: np.ndarray) -> np.ndarray:
+        """Yield is level once a ceiling binds. A slight tilt keeps the search from getting lost there."""
+        return equilibrium(root)[0] * (1 - 1e-6 * root)
+
+    unfished = equilibrium(np.zeros(replicates))[1]
+    best = np.argmax([height(np.full(replicates, root)) for root in _ROOTS], axis=0)
+    low, high = _ROOTS[np.maximum(best - 1, 0)], _ROOTS[np.minimum(best + 1, len(_ROOTS) - 1)]
+    msy, ssb, rate = equilibrium(peak(height, low, high, steps=22))
+    return ReferencePoints(unfished.clip(0), rate * (msy > 0), msy.clip(0), ssb.clip(0))
+
+
+@kernel
+def _per_recruit(
+    pressure: np.ndarray,
+    offered: np.ndarray,
+    before: np.ndarray,
+    after: np.ndarray,
+    vulnerable: np.ndarray,
+    landable: np.ndarray,
+    spawning: np.ndarray,
+    plus_group: bool,
+    planned: np.ndarray,
+    ceiling: np.ndarray,
+    carry_over: np.ndarray,
+) -> np.ndarray:
+    """Landings and spawning biomass per recruit, and the harvest rate: (3, replicate). Replicates come first here.
+
+    Fleets share landings, not harvest rates. So the rates and the biomass that each fleet is `offered` in each season
+    are found in turn, starting from the last call's, until they agree.
+    """
+    found, (fleets, seasons) = np.zeros((3, len(pressure))), planned.shape
+    rates, wanted = np.zeros(planned.shape), np.zeros(planned.shape)
+    for r in range(len(pressure)):
+        early, late, biomass = before[r % len(before)], after[r % len(after)], offered[r]
+        selected, weight, eggs = (
+            vulnerable[r % len(vulnerable)],
+            landable[r % len(landable)],
+            spawning[r % len(spawning)],
+        )
+        _share_out(pressure[r], biomass, planned, ceiling, carry_over, rates)
+        for turn in range(400):
+            biomass.fill(0.0)
+            alive, spawners = 1.0, 0.0
+            for age in range(len(eggs)):
+                if plus_group and age == len(eggs) - 1:
+                    survival = 1.0
+                    for s in range(seasons):
+                        survival *= early[s, age] * _escaping(rates, selected, s, age) * late[s, age]
+                    alive /= 1 - survival
+                spawners += alive * eggs[age]
+                for s in range(seasons):
+                    alive *= early[s, age]
+                    for f in range(fleets):
+                        biomass[f, s] += alive * weight[f, s, age]
+                    alive *= _escaping(rates, selected, s, age) * late[s, age]
+            _share_out(pressure[r], biomass, planned, ceiling, carry_over, wanted)
+            change, step = 0.0, 1.0 if turn < 8 else 0.5 if turn < 60 else 0.1
+            for f in range(fleets):
+                for s in range(seasons):
+                    change += abs(wanted[f, s] - rates[f, s])
+                    rates[f, s] += step * (wanted[f, s] - rates[f, s])
+            if change <= 1e-10 * min(pressure[r], 1):
+                break
+        left = 1.0
+        for s in range(seasons):
+            taken = 0.0
+            for f in range(fleets):
+                found[0, r] += rates[f, s] * biomass[f, s]
+                taken += rates[f, s]
+            left *= 1 - min(taken, 1)
+        found[1, r], found[2, r] = spawners, 1 - left
+    return found
+
+
+@kernel
+def _escaping(rates: np.ndarray, selected: np.ndarray, season: int, age: int) -> float:
+    share = 1.0
+    for fleet in range(len(rates)):
+        share -= rates[fleet, season] * selected[fleet, age]
+    return max(share, 0.0)
+
+
+@kernel
+def _share_out(
+    pressure: float,
+    biomass: np.ndarray,
+    planned: np.ndarray,
+    ceiling: np.ndarray,
+    carry_over: np.ndarray,
+    rates: np.ndarray,
+) -> None:
+    """Set the `rates` for the limit at which they add up to `pressure`, or else for the largest that can be landed."""
+    per_unit = 1e-300
+    for f in range(len(planned)):
+        for s in range(planned.shape[1]):
+            per_unit += planned[f, s] / max(biomass[f, s], 1e-100)
+    low, high = 0.0, min(pressure / per_unit, 1e100)
+    if not _land(high, biomass, planned, ceiling, carry_over, rates):
+        for _ in range(45):
+            middle = (low + high) / 2
+            low, high = (middle, high) if _land(middle, biomass, planned, ceiling, carry_over, rates) else (low, middle)
+        _land(low, biomass, planned, ceiling, carry_over, rates)
+
+
+@kernel
+def _land(
+    limit: float,
+    biomass: np.ndarray,
+    planned: np.ndarray,
+    ceiling: np.ndarray,
+    carry_over: np.ndarray,
+    rates: np.ndarray,
+) -> bool:
+    """Set the `rates` as the fleets would, and say whether they land the whole limit."""
+    whole = True
+    for f in range(len(planned)):
+        to_come = 0.0
+        for s in range(planned.shape[1]):
+            to_come += planned[f, s]
+        left = limit * to_come
+        for s in range(planned.shape[1]):
+            room = ceiling[f, s]
+            for earlier in range(f):
+                room -= rates[earlier, s]
+            target = left * planned[f, s] / to_come if carry_over[f] and to_come > 1e-12 else limit * planned[f, s]
+            rates[f, s] = min(max(target, 0.0) / max(biomass[f, s], 1e-100), max(room, 0.0))
+            left, to_come = left - rates[f, s] * biomass[f, s], to_come - planned[f, s]
+        whole = whole and left <= 1e-12 * limit
+    return whole

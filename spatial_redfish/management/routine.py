@@ -1,0 +1,43 @@
+"""When a procedure is consulted, and what must be collected for it. A function states these as attributes."""
+
+from dataclasses import dataclass
+
+from spatial_redfish.checks import whole_number
+from spatial_redfish.management.decision import Rule
+
+SETTABLE = ("interval", "data_lag", "needs_lengths")
+"""The attributes that a user may give a function."""
+
+
+@dataclass(frozen=True)
+class Routine:
+    interval: int
+    """The limit is set in the first year of the projection and this often after it, and holds between."""
+    data_lag: int
+    """Years by which the data are later than last year's."""
+    fixed_years: frozenset[int]
+    """Years whose limit is laid down beforehand, whether or not one is due to be set."""
+    needs_lengths: bool
+    needs_effort: bool
+    """Any function may look at effort, so it is recorded unless the procedure says that it will not."""
+
+    @classmethod
+    def of(cls, rule: Rule) -> "Routine":
+        return cls(
+            whole_number("interval", getattr(rule, "interval", 1), 1),
+            whole_number("data_lag", getattr(rule, "data_lag", 0), 0),
+            frozenset(getattr(rule, "fixed_years", ())),
+            bool(getattr(rule, "needs_lengths", False)),
+            bool(getattr(rule, "needs_effort", True)),
+        )
+
+
+@dataclass(frozen=True)
+class NoFishing:
+    """A procedure that sets no catch. It also stands in for others, with their needs, in a history that they share."""
+
+    needs_lengths: bool = False
+    needs_effort: bool = False
+
+    def __call__(self, _seen: object) -> float:
+        return 0.0

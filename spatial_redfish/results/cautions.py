@@ -1,0 +1,51 @@
+"""What went wrong in a run or a study without stopping it."""
+
+import numpy as np
+import xarray as xr
+
+NOTICEABLE = 0.01
+"""Of a year's landings."""
+
+
+def untaken_landings(results: xr.Dataset) -> list[str]:
+    """A line for each model whose stock could not yield the landings of its history."""
+    if results.attrs["kind"] == "run":
+        histories = {results.attrs["model"]: (results, "annual_catch", results.attrs["first_projection_year"])}
+    else:
+        working = (~results["failed"]).argmax("procedure").values
+        own = (results.isel(model=n, procedure=procedure) for n, procedure in enumerate(working))
+        histories = {each["model"].item(): (each, "catch", int(each["first_projection_year"])) for each in own}
+    lines = []
+    for model, (data, catch, start) in histories.items():
+        past = data.sel(year=slice(None, start - 1))
+        missed, landed = past["shortfall"].mean("replicate").values, past[catch].sum("stock").mean("replicate").values
+        if len(years := past["year"].values[missed > NOTICEABLE * (missed + landed)]):
+            when = f"{years[0]}" if len(years) == 1 else f"{len(years)} years from {years[0]} to {years[-1]}"
+            lines.append(
+                f"{model}: the landings of the history cannot be taken in {when}: {np.nansum(missed):,.4g} of "
+                f"{np.nansum(missed + landed):,.0f} {past[catch].attrs['units']} are missed. Check their unit, the "
+                "size of the stock, and any closures."
+            )
+    return lines
+
+
+def failed_fits(results: xr.Dataset) -> list[str]:
+    """A line for each procedure of a run or a study that had to fall back on a failed assessment."""
+    counts = results[["fits", "failed_fits"]]
+    if "procedure" not in counts.dims:
+        counts = counts.expand_dims(procedure=[results.attrs["procedure"]])
+    totals = counts.sum([axis for axis in counts.dims if axis != "procedure"]).to_dataframe()
+    return [
+        f"{name}: {failed:,.0f} of {fits:,.0f} assessments failed ({failed / fits:.1%}), and it used its fallback."
+        for name, fits, failed in totals[["fits", "failed_fits"]].itertuples()
+        if failed
+    ]
+
+
+def failures(study: xr.Dataset) -> list[str]:
+    """One line for each procedure that failed, naming the first model under which it did."""
+    lines = []
+    for n, procedure in enumerate(study["procedure"].values):
+        for model in np.flatnonzero(study["failed"].values[:, n])[:1]:
+            lines.append(f"{procedure} under {study['model'].values[model]}: {study['error'].values[model, n]}")
+    return lines

@@ -1,0 +1,61 @@
+"""A stock as the first year opens: unfished, with each age where its past migrations would have left it."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from spatial_redfish.biology import schedules
+from spatial_redfish.simulation import kernels
+
+if TYPE_CHECKING:
+    from spatial_redfish.simulation.stock import Stock
+
+SETTLED, MOST_YEARS = 1e-12, 3000
+
+
+def first_numbers(stock: "Stock") -> np.ndarray:
+    """(age, cell, replicate)"""
+    world, base = stock.world, stock.world.scenario.stocks[stock.name]
+    at_age = schedules.unfished_per_recruit(base)
+    if base.initial_numbers is not None:
+        at_age = at_age / at_age.cumsum(axis=0)[-1] * base.initial_numbers
+    else:
+        at_age = at_age * (world.curves[stock.name].unfished_recruits if base.spawns else 0.0)
+    at_age = world.full(at_age)
+    in_nursery = world.conditioned is not None and world.conditioned.format == 1  # as it was fitted
+    if in_nursery or len(world.cells) == 1 or not at_age.any():
+        return at_age[:, None] * stock.migration.settling(kernels.weigh(at_age, stock.weight))
+    return at_age[:, None] * _whereabouts(stock, at_age)
+
+
+def _whereabouts(stock: "Stock", at_age: np.ndarray) -> np.ndarray:
+    """(age, cell, replicate): shares, found by following one year class through its life."""
+    world, migration, base = stock.world, stock.migration, stock.world.scenario.stocks[stock.name]
+    mortality, months = schedules.natural_mortality(base), np.array(list(world.time.seasons.values()))
+    biomass = [
+        kernels.weigh(at_age * np.exp(-gone / 12 * mortality), stock.weight) for gone in months.cumsum() - months
+    ]
+    pulls, only_row = [migration.pull(each) for each in biomass], np.zeros(1, np.int64)
+
+    def a_year_on(shares: np.ndarray, age: int) -> np.ndarray:
+        fish = shares[None].copy()
+        for routes, pull in zip(migration.routes, pulls, strict=True):
+            for route in routes:
+                if route.ages.start <= age < route.ages.stop:
+                    migration.follow(route, fish, only_row, pull)
+        return fish[0]
+
+    found = [migration.settling(biomass[-1])]
+    for age in range(stock.oldest - 1):
+        found.append(a_year_on(found[-1], age))
+    if not base.emigrates:
+        joining, survival, moving = found[-1], np.exp(-mortality[-1]), np.ones(world.size, bool)
+        for _ in range(MOST_YEARS):  # each replicate stops by itself, so that none depends on its batch
+            later = survival * a_year_on(found[-1], stock.oldest - 1) + (1 - survival) * joining
+            found[-1], moving = (
+                np.where(moving, later, found[-1]),
+                moving & (abs(later - found[-1]).max(axis=0) > SETTLED),
+            )
+            if not moving.any():
+                break
+    return np.array(found)

@@ -1,0 +1,63 @@
+"""Digests of all that a study's results depend on, so that pieces of different studies are never mixed."""
+
+import hashlib
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+
+from spatial_redfish.geography.cells import map_path
+from spatial_redfish.management.procedures import Composed
+from spatial_redfish.scenario import conditioned
+from spatial_redfish.scenario.schema import Scenario
+from spatial_redfish.studies.named_procedures import Named
+from spatial_redfish.studies.plan import Plan
+
+
+def fingerprint(plan: Plan) -> dict[str, str]:
+    """By what each is of. Settings that a later release adds leave them alone."""
+    procedures = [each for model in plan.models for each in plan.procedures_of(model)]
+    stored = [path for model in plan.models for path in (map_path(model), conditioned.path_of(model)) if path]
+    closures = [closure for model in plan.models for closure in model.closures.values()]
+    stored += [Path(x.polygon) for c in closures for x in (c, c.unless) if x and isinstance(x.polygon, str)]
+    found = {
+        "engine": str(plan.engine),
+        "seed": str(plan.seed),
+        "replicates": str(plan.replicates),
+        "models": _digest(model.name + _model(model, plan.engine) for model in plan.models),
+        "procedures": _digest(each.name + _procedure(each, plan.engine) for each in procedures),
+        "maps or conditioned models": _digest(hashlib.sha256(p.read_bytes()).hexdigest() for p in stored),
+    }
+    if plan.engine > 1:
+        found["metrics"] = _digest(json.dumps(each.definition()) + _pickled(each.score) for each in plan.metrics)
+    return found
+
+
+def _model(model: Scenario, engine: int) -> str:
+    left_out: dict[str, Any] = {"geography": {"map"}, "history": {"conditioned"}}  # it is their content that counts
+    if engine == 1:  # whose default was 0
+        left_out["stocks"] = {
+            name: {"recruitment": {"sigma"}} for name, x in model.stocks.items() if x.recruitment.sigma == 0
+        }
+    return model.model_dump_json(exclude_defaults=True, exclude=left_out)
+
+
+def _procedure(procedure: Named, engine: int) -> str:
+    """Its settings; or its source and what else it holds, such as the constants in a closure."""
+    if not isinstance(rule := procedure.rule, Composed):
+        return procedure.definition + _pickled(rule)
+    was_default = engine == 1 and rule.settings.surveys == ["unit1"]
+    return rule.settings.model_dump_json(exclude_defaults=True, exclude={"surveys"} if was_default else None)
+
+
+def _pickled(function: object) -> str:
+    try:
+        return hashlib.sha256(cloudpickle.dumps(function)).hexdigest()
+    except TypeError:
+        return ""
+
+
+def _digest(parts: Iterable[str]) -> str:
+    return hashlib.sha256(json.dumps(list(parts)).encode()).hexdigest()
