@@ -90,13 +90,13 @@ class Summary:
         }
 
     def telling_metric(self) -> str:
-        """The one objective to plot: the healthy zone if all are standard, or else the hardest."""
+        """The one objective to plot: the healthy zone if all are standard, or else the one most often missed."""
         marked = [metric.name for metric in self.objectives(self.judged)]
         if "above_usr_after_10" in marked and set(marked) <= set(standard_metrics("mse")):
             return "above_usr_after_10"
         rows = self.metrics[self.metrics["model"].isin(self.judged) & self.metrics["passed"].notna()]
-        margins = room(rows, self.definitions).replace(-np.inf, np.nan).groupby(rows["metric"], sort=False).min()
-        return str(margins.fillna(np.inf).idxmin())
+        margins = room(rows, self.definitions).replace(-np.inf, np.nan).groupby(rows["metric"], sort=False)
+        return str(min(margins, key=lambda each: (-(each[1] < 0).sum(), each[1].fillna(np.inf).min()))[0])
 
     def standings(self, models: list[str]) -> list[Standing]:
         chosen = self.metrics[self.metrics["model"].isin(models)]

@@ -55,7 +55,7 @@ def plot_tradeoff(
     if marked:
         legend(ax, handles + _pass_mark(ax, shown), loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0)
     quantity = _scale(ax, shown, summary.unit)
-    ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
+    ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim()[:: 1 if shown.better == "higher" else -1])  # safer is up
     name_points(ax, places, titles)
     worst = "worst " + (" and ".join(["stock"] * shown.by_stock + ["model"] * marked) or "case")
     goal = summary.definitions[catch]
@@ -123,6 +123,6 @@ def _scale(ax: Axes, metric: Metric, biomass_unit: str) -> str:
     if metric.unit not in SHARES:
         return f"{metric.label} ({biomass_unit if metric.unit == BIOMASS else metric.unit})".removesuffix(" ()")
     ax.yaxis.set_major_formatter(
-        lambda value, _: "" if metric.unit != "share" and value > 1.0001 else f"{100 * value:.4g}%"
+        lambda value, _: "" if value < -1e-9 or (metric.unit != "share" and value > 1.0001) else f"{100 * value:.4g}%"
     )
     return metric.label
