@@ -15,11 +15,11 @@ Flows = tuple[np.ndarray, np.ndarray]
 
 
 def habitat(rule: Movement, cells: Cells) -> np.ndarray:
-    """Each cell's area, weighted by a bell curve around the preferred depth."""
+    """Each cell's area, weighted by a bell curve around the preferred depth: (cell, replicate or 1)."""
     if rule.depth is None:
-        return cells.area_km2
-    distance = (cells.depth_m - rule.depth) / rule.depth_spread
-    return cells.area_km2 * np.exp(-0.5 * np.minimum(distance**2, 200))
+        return cells.area_km2[:, None]
+    distance = (cells.depth_m[:, None] - rule.depth) / rule.depth_spread
+    return cells.area_km2[:, None] * np.exp(-0.5 * np.minimum(distance**2, 200))
 
 
 def seas(cells: Cells) -> np.ndarray:
@@ -48,15 +48,24 @@ def _numbered(labels: Sequence[Hashable]) -> np.ndarray:
     return np.array([numbers.setdefault(label, len(numbers)) for label in labels])
 
 
+def preferred_shares(rule: Movement) -> dict[str, float] | None:
+    """The rule's shares by place, weighted by its preferences."""
+    if not (rule.shares and rule.preference):
+        return rule.shares
+    weighted = {place: share * rule.preference.get(place, 1.0) for place, share in rule.shares.items()}
+    scale = sum(rule.shares.values()) / np.maximum(sum(weighted.values()), 1e-300)
+    return {place: share * scale for place, share in weighted.items()}
+
+
 def spread(shares: dict[str, float] | None, weight: np.ndarray, cells: Cells, season: int, where: str) -> np.ndarray:
-    """Shares by cell from shares by place, divided within each place by `weight`."""
+    """Shares (cell, replicate or 1) from shares by place, divided within each place by `weight`."""
     if shares is None:
-        return weight / weight.sum()
-    by_cell = np.zeros(len(cells))
+        return weight / weight.cumsum(axis=0)[-1]
+    by_cell = np.zeros((len(cells), 1))
     for place, share in shares.items():
-        inside = weight * cells.select([place], season, where)
+        inside = weight * cells.select([place], season, where)[:, None]
         if inside.any():
-            by_cell += share * inside / inside.sum()
+            by_cell = by_cell + share * inside / inside.cumsum(axis=0)[-1]
     return by_cell
 
 

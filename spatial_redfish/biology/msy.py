@@ -32,7 +32,7 @@ class Fishery:
     """(season, ...): survival up to the fishing."""
     after: np.ndarray
     vulnerable: np.ndarray
-    """(fleet, ...): the share of fish that a harvest rate of 1 kills."""
+    """(fleet, season, ...): the share of fish that a harvest rate of 1 kills."""
     landable: np.ndarray
     """(fleet, season, ...): the weight that it lands for each fish in the water."""
     planned: np.ndarray
@@ -51,27 +51,37 @@ def own_fishery(settings: Scenario, name: str, season_shares: np.ndarray, open_s
     stock, fleets = settings.stocks[name], settings.fleets.values()
     months = np.array(list(settings.time.seasons.values()))[:, None, None]
     survival = np.exp(-months / 12 * schedules.natural_mortality(stock))
-    vulnerable = np.array(
-        np.broadcast_arrays(*(schedules.vulnerability(settings, each, name) for each in settings.fleets))
-    )
-    kept = np.array(np.broadcast_arrays(*(_landed_share(settings, each, name) for each in settings.fleets)))
-    landable = vulnerable * kept * schedules.weight_at_age(stock)
-    planned = season_shares * np.array([[each.share] for each in fleets]) * landable.any(axis=(1, 2))[:, None]
+    starts = settings.time.season_starts
+    by_fleet = [_caught(settings, each, name, start) for each in settings.fleets for start in starts]
+    caught = np.array(np.broadcast_arrays(*(part for pair in by_fleet for part in pair)))
+    vulnerable, landable = np.moveaxis(caught.reshape(len(fleets), len(starts), 2, *caught.shape[1:]), 2, 0)
+    planned = season_shares * np.array([[each.share] for each in fleets]) * landable.any(axis=(1, 2, 3))[:, None]
     return Fishery(
         before=survival**stock.mortality_before_fishing,
         after=survival ** (1 - stock.mortality_before_fishing),
         vulnerable=vulnerable,
-        landable=np.repeat(landable[:, None], len(months), axis=1),
+        landable=landable,
         planned=planned,
         ceiling=open_share * np.array([[each.max_harvest_rate] for each in fleets]),
         carry_over=np.array([each.carry_over for each in fleets]),
     )
 
 
-def _landed_share(settings: Scenario, fleet: str, stock: str) -> np.ndarray:
-    if settings.fleets[fleet].discarding == "retention":
-        return schedules.retention(settings, fleet, stock)
-    return np.full((1, 1), 1 / settings.fleets[fleet].kill_ratio)
+def _caught(settings: Scenario, fleet: str, name: str, into_year: float) -> tuple[np.ndarray, np.ndarray]:
+    """The share of each age that a harvest rate of 1 kills, and the weight that it lands for each fish."""
+    stock, own = settings.stocks[name], settings.fleets[fleet]
+    vulnerable, kept = _vulnerable_and_kept(settings, fleet, name, into_year)
+    landed = kept if own.discarding == "retention" else vulnerable / own.kill_ratio
+    return vulnerable, landed * schedules.weight_at_age(stock, into_year)
+
+
+def _vulnerable_and_kept(settings: Scenario, fleet: str, name: str, into_year: float) -> tuple[np.ndarray, np.ndarray]:
+    stock, in_reach = settings.stocks[name], schedules.in_reach(settings, fleet, name)
+    gear, crew = schedules.vulnerability_curve(settings, fleet, name), schedules.retention_curve(settings, fleet, name)
+    return (
+        in_reach * schedules.passing(stock, gear, into_year=into_year),
+        in_reach * schedules.passing(stock, gear, crew, into_year=into_year),
+    )
 
 
 def published_fishery(settings: Scenario, name: str) -> Fishery:
@@ -79,13 +89,13 @@ def published_fishery(settings: Scenario, name: str) -> Fishery:
     stock = settings.stocks[name]
     killed = kept = np.zeros((stock.ages, 1))
     for fleet, each in settings.fleets.items():
-        vulnerable = each.share * schedules.vulnerability(settings, fleet, name)
-        killed, kept = killed + vulnerable, kept + vulnerable * schedules.retention(settings, fleet, name)
+        vulnerable, retained = _vulnerable_and_kept(settings, fleet, name, 0.0)
+        killed, kept = killed + each.share * vulnerable, kept + each.share * retained
     survival = np.exp(-schedules.natural_mortality(stock))[None]
     return Fishery(
         before=np.ones_like(survival),
         after=survival,
-        vulnerable=killed[None],
+        vulnerable=killed[None, None],
         landable=(kept * schedules.weight_at_age(stock))[None, None],
         planned=np.full((1, 1), float(kept.any())),
         ceiling=np.full((1, 1), max(each.max_harvest_rate for each in settings.fleets.values())),
@@ -187,7 +197,7 @@ def _per_recruit(
 def _escaping(rates: np.ndarray, selected: np.ndarray, season: int, age: int) -> float:
     share = 1.0
     for fleet in range(len(rates)):
-        share -= rates[fleet, season] * selected[fleet, age]
+        share -= rates[fleet, season] * selected[fleet, season, age]
     return max(share, 0.0)
 
 

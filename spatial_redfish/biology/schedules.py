@@ -4,74 +4,81 @@ Schedules are columns, (age, 1), so that a parameter that differs by replicate b
 (age, replicate). Weights are in kg, so that millions of fish weigh kilotonnes.
 """
 
-from dataclasses import dataclass
-from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from scipy.special import expit
 
-from spatial_redfish.numerics.size_classes import class_shares
+from spatial_redfish.biology import sizes
+from spatial_redfish.scenario.life_history import Ogive
 from spatial_redfish.scenario.schema import Scenario
-from spatial_redfish.scenario.stocks import Growth, Ogive, Stock
-
-GROWTH_LEVELS = np.linspace(0.2, 1, 81)
-"""Shares of the usual length at which sizes are tabulated when cohorts can be crowded."""
+from spatial_redfish.scenario.stocks import Stock
 
 
-def ages(oldest: int) -> np.ndarray:
-    return np.arange(1.0, oldest + 1)[:, None]
-
-
-def ogive(curve: Ogive | None, oldest: int, earlier: float = 0.0) -> np.ndarray:
-    """The curve at each age, moved `earlier` years to the left. No curve means 1 at every age."""
-    age = ages(oldest)
+def by_age(curve: Ogive | None, oldest: int) -> np.ndarray:
+    """The part of a curve that follows age. No curve means 1 at every age."""
+    age = sizes.ages(oldest)
     if curve is None:
         return np.ones_like(age)
-    share = expit((age - (curve.age50 - earlier)) / curve.spread)
+    share = np.ones_like(age) if curve.age50 is None else expit((age - curve.age50) / curve.spread)
     if curve.falling_age50 is not None:
         share = share * expit((curve.falling_age50 - age) / curve.falling_spread)
         share = share / np.maximum(share.max(axis=0), 1e-300)
     return share * (age >= curve.first_age)
 
 
+def passing(stock: Stock, *curves: Ogive | None, into_year: float = 0.0) -> np.ndarray:
+    """The share of each age that the curves let through, under the usual growth."""
+    share = np.ones((stock.ages, 1))
+    if any(curve and curve.length50 is not None for curve in curves):
+        usual = sizes.sizes(stock.growth.model_copy(update={"crowding": 0.0}), stock.ages, into_year)
+        share = usual.through(*curves).number()
+    for curve in curves:
+        share = share * by_age(curve, stock.ages)
+    return share
+
+
 def maturity(stock: Stock) -> np.ndarray:
-    return ogive(stock.maturity, stock.ages) * (stock.maturity is not None)
+    return passing(stock, stock.maturity) * (stock.maturity is not None)
 
 
-def retention(settings: Scenario, fleet: str, stock: str) -> np.ndarray:
+def age_at_maturity(stock: Stock) -> float:
+    if stock.maturity and stock.maturity.age50 is not None:
+        return stock.maturity.age50
+    return float(np.interp(0.5, np.maximum.accumulate(maturity(stock)[:, 0]), sizes.ages(stock.ages)[:, 0]))
+
+
+def retention_curve(settings: Scenario, fleet: str, stock: str) -> Ogive | None:
     """A dome says that old fish escape the gear, not that they are thrown back."""
-    return ogive(_fleet_curve(settings, fleet, stock, falling_age50=None), settings.stocks[stock].ages)
+    return _fleet_curve(settings, fleet, stock, 0.0, falling_age50=None)
 
 
-def vulnerability(settings: Scenario, fleet: str, stock: str) -> np.ndarray:
-    in_reach = settings.gear_of(fleet).availability.get(settings.species_of(stock), 1.0)
-    return in_reach * ogive(
-        _fleet_curve(settings, fleet, stock), settings.stocks[stock].ages, settings.fleets[fleet].offset
-    )
+def vulnerability_curve(settings: Scenario, fleet: str, stock: str) -> Ogive | None:
+    return _fleet_curve(settings, fleet, stock, settings.fleets[fleet].offset)
 
 
-def _fleet_curve(settings: Scenario, fleet: str, stock: str, **changes: None) -> Ogive | None:
-    """The fleet's retention curve for a stock, as its gear moves it."""
+def in_reach(settings: Scenario, fleet: str, stock: str) -> float:
+    return settings.gear_of(fleet).availability.get(settings.species_of(stock), 1.0)
+
+
+def _fleet_curve(settings: Scenario, fleet: str, stock: str, offset: float, **changes: Any) -> Ogive | None:
+    """The fleet's retention curve, moved by its gear and `offset`. One by length moves by so many years' growth."""
     if (curve := settings.fleets[fleet].retention.get(settings.species_of(stock))) is None:
         return None
     younger = settings.gear_of(fleet).younger
-    return curve.model_copy(update={"age50": curve.age50 - younger, "first_age": curve.first_age - younger, **changes})
+    if curve.age50 is None:
+        changes["length50"] = sizes.years_earlier(settings.stocks[stock].growth, curve.length50, younger + offset)
+    else:
+        changes["age50"] = curve.age50 - younger - offset
+    return curve.model_copy(update={"first_age": curve.first_age - younger, **changes})
 
 
-def length(growth: Growth, oldest: int) -> np.ndarray:
-    return growth.asymptotic_length * -np.expm1(-growth.rate * (ages(oldest) - growth.age_at_zero_length))
-
-
-def weight(growth: Growth, length_cm: np.ndarray) -> np.ndarray:
-    return growth.weight_coefficient * length_cm**growth.weight_exponent / 1000
-
-
-def weight_at_age(stock: Stock) -> np.ndarray:
-    return weight(stock.growth, length(stock.growth, stock.ages))
+def weight_at_age(stock: Stock, into_year: float = 0.0) -> np.ndarray:
+    return sizes.weight(stock.growth, sizes.length(stock.growth, stock.ages, into_year * stock.growth.seasonal))
 
 
 def natural_mortality(stock: Stock) -> np.ndarray:
-    smallness = stock.growth.asymptotic_length / length(stock.growth, stock.ages)
+    smallness = stock.growth.asymptotic_length / sizes.length(stock.growth, stock.ages)
     return stock.natural_mortality * smallness**stock.lorenzen_exponent
 
 
@@ -86,47 +93,3 @@ def survivorship(survival: np.ndarray, plus_group: bool = True) -> np.ndarray:
 
 def unfished_per_recruit(stock: Stock) -> np.ndarray:
     return survivorship(np.exp(-natural_mortality(stock)), not stock.emigrates)
-
-
-def crowded_growth(growth: Growth, relative_size: np.ndarray) -> np.ndarray:
-    """The share of the usual length reached by a cohort born at this multiple of unfished recruitment."""
-    excess = np.maximum(relative_size / growth.crowding_threshold, 1)
-    return np.maximum(excess**-growth.crowding, GROWTH_LEVELS[0])
-
-
-def grown(growth: Growth, reached: np.ndarray, potential: np.ndarray) -> np.ndarray:
-    """Shares of the usual length (age, replicate) after a year's growth. Fish never shrink."""
-    usual = length(growth, len(reached) + 1) / growth.asymptotic_length
-    now = reached * usual[:-1]
-    later = (now - np.maximum(potential - now, 0) * np.expm1(-growth.rate)) / usual[1:]
-    return np.where(potential < 1, later, reached)
-
-
-@dataclass(frozen=True)
-class Sizes:
-    """Size at age. There is one growth level, or all of GROWTH_LEVELS if cohorts can be crowded."""
-
-    weight: np.ndarray
-    """(age, level)"""
-    classes: np.ndarray
-    """Length classes, cm. Class n runs from n - 0.5 to n + 0.5; the first and last are open."""
-    class_weight: np.ndarray
-    at_length: np.ndarray
-    """(age, level, class): the share of an age in each class."""
-
-    def share_below(self, length_cm: float) -> np.ndarray:
-        return self.at_length[..., self.classes < length_cm].sum(axis=-1)
-
-    def weight_from(self, length_cm: float) -> np.ndarray:
-        """Mean weight at age, counting only the fish of this length and up."""
-        return (self.at_length * self.class_weight)[..., self.classes >= length_cm].sum(axis=-1)
-
-
-@lru_cache(maxsize=16)
-def sizes(growth: Growth, oldest: int) -> Sizes:
-    mean = length(growth, oldest) * (GROWTH_LEVELS if growth.crowding else 1.0)
-    sd = mean * np.linspace(growth.length_cv_young, growth.length_cv_old, oldest)[:, None]
-    classes = np.arange(1.0, np.ceil((mean + 4 * sd).max()) + 1)
-    edges = np.concatenate([[-np.inf], classes[:-1] + 0.5, [np.inf]])
-    at_length = class_shares(edges, mean, sd)
-    return Sizes(weight(growth, mean), classes, weight(growth, classes), at_length)

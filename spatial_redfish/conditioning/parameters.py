@@ -112,6 +112,8 @@ def _settings(table: paths.Table, estimate: Estimate, where: str) -> list[str]:
                 raise InputError(f"{where}: '{path}' cannot be estimated. Choose from {', '.join(draws.SCALES)}.")
             value, beside = paths.get(table, keys), paths.get(table, keys[:-1])
             idle = beside.get("strength") == 0 and keys[-1] != "preference"
+            idle |= keys[-1] == "density_exponent" and beside["at_biomass"] is None
+            idle |= keys[-1] == "depth_spread" and beside["depth"] is None
             idle |= (beside.get("kind") == "pulses") != (keys[-1] == "pulse")
             idle |= keys[-1] == "unfished_recruits" and beside["unfished_ssb"] is not None
             if value is not None and not idle and np.isfinite(scale.forward(value)).all():

@@ -7,16 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from spatial_redfish.biology import schedules
 from spatial_redfish.conditioning.data import Data, Index, Lengths
 from spatial_redfish.conditioning.parameters import Parameters
-from spatial_redfish.errors import InputError
 from spatial_redfish.management.routine import NoFishing
 from spatial_redfish.scenario.loading import load_scenario
 from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.simulation import kernels, past
 from spatial_redfish.simulation.fleet import Fleet
 from spatial_redfish.simulation.model import Model
+from spatial_redfish.simulation.stock import Stock
 from spatial_redfish.simulation.world import World
 
 SHORTFALL_SD = 0.02
@@ -47,16 +46,38 @@ class Replay:
     """If asked for: fleets, and then the axes of a conditioned model's."""
 
 
-class _Adjusted(Model):
-    """A model whose quotas are adjusted as each year opens."""
+class _Replayed(Model):
+    """A model whose quotas are adjusted as each year opens, and that measures fish wherever the data did."""
 
-    def __init__(self, world: World, adjust: Callable[[list[Fleet], int], None]) -> None:
+    def __init__(self, world: World, adjust: Callable[[list[Fleet], int], None], measured: list[Lengths]) -> None:
         super().__init__(world, NoFishing(), detail="annual")
-        self.adjust = adjust
+        self.adjust, self.measured = adjust, measured
+        self.shares = [np.zeros((*each.shares.shape, world.size)) for each in measured]
 
     def open_year(self) -> None:
         super().open_year()
         self.adjust(self.fleets, self.now)
+
+    def take_surveys(self, season: str) -> None:
+        super().take_surveys(season)
+        for survey in self.surveys:
+            if survey.settings.season == season:
+                self._measure(survey.name, lambda stock, each, survey=survey: survey.lengths_seen(stock, each.classes))  # type: ignore[misc]
+
+    def close_year(self) -> None:
+        def landed(stock: Stock, each: Lengths) -> np.ndarray:
+            fleets = [fleet for fleet in self.fleets if each.fleet in (None, fleet.name)]
+            return np.sum([fleet.gear.lengths_landed(stock, each.classes) for fleet in fleets], axis=0)
+
+        self._measure(None, landed)
+        super().close_year()
+
+    def _measure(self, survey: str | None, count: Callable[[Stock, Lengths], np.ndarray]) -> None:
+        for each, found in zip(self.measured, self.shares, strict=True):
+            if each.survey == survey and self.year in each.years:
+                counts = np.sum([count(s, each) for s in self.stocks.values() if s.species in each.species], axis=0)
+                shares = counts / np.maximum(counts.sum(axis=0), 1e-300) + RAREST_LENGTH
+                found[each.years == self.year] = shares / shares.sum(axis=0)
 
 
 class Problem:
@@ -78,11 +99,6 @@ class Problem:
         self.fished = {scope: row for row, scope in enumerate(scopes)}
         self.size = len(parameters) + len(self.fished)
         self._feedback = self._anchor = np.zeros(len(self.fished))
-        if data.lengths and any(
-            stock.growth.crowding and (stock.growth.crowding_from or 0) <= data.last_year
-            for stock in scenario.stocks.values()
-        ):
-            raise InputError(f"{scenario.file}: lengths cannot be fitted with crowded growth. Set crowding_from later.")
 
     def with_data(self, data: Data) -> "Problem":
         """The same parameters and landings, against fewer observations."""
@@ -116,17 +132,12 @@ class Problem:
                 quota.amount = quota.amount * np.exp(errors[self.fished[now, quota.species]])
                 wanted[now] += quota.amount
 
-        model = _Adjusted(world, adjust)
-        lengths = [np.zeros((*each.shares.shape, world.size)) for each in data.lengths]
-        rates = []
+        model, rates = _Replayed(world, adjust, data.lengths), []
         while model.in_history:
-            year, season, settings = model.year, model.season, model.settings
+            season = model.season
             model.step()
             if keep_rates:
                 rates.append(np.array([past.harvest_rates(fleet, season) for fleet in model.fleets]))
-            for each, shares in zip(data.lengths, lengths, strict=True):
-                if model.season == 0 and year in each.years:
-                    shares[each.years == year] = _shares_at_length(model, settings, each)
         record, years = model.record, model.now
         indices = [
             sum(
@@ -142,7 +153,7 @@ class Problem:
             np.moveaxis(np.reshape(rates, (years, len(model.seasons), *rates[0].shape)), 2, 0) if keep_rates else None
         )
         result = Replay(
-            list(map(np.asarray, indices)), lengths, landed, errors, log_biomass, record["ssb"][:years], stored
+            list(map(np.asarray, indices)), model.shares, landed, errors, log_biomass, record["ssb"][:years], stored
         )
         model.discard()
         world.discard()
@@ -202,25 +213,3 @@ def _exact_history(scenario: Scenario, data: Data) -> dict[str, Any]:
         for species in survey.species:
             overrides |= {f"surveys.{name}.species.{species}.{key}": 0.0 for key in ("error_sd", "large_error_sd")}
     return overrides
-
-
-def _shares_at_length(model: Model, settings: Scenario, lengths: Lengths) -> np.ndarray:
-    """(class, replicate), in the year that has just ended under `settings`."""
-    counts = np.zeros((len(lengths.classes), model.world.size))
-    for stock in model.stocks.values():
-        if stock.species not in lengths.species:
-            continue
-        if lengths.survey is None:
-            fleets = [fleet for fleet in model.fleets if lengths.fleet in (None, fleet.name)]
-            at_age = sum(stock.killed[f.number] * schedules.retention(settings, f.name, stock.name) for f in fleets)
-        else:
-            survey = next(each for each in model.surveys if each.name == lengths.survey)
-            gear = settings.surveys[lengths.survey].species.get(stock.species)
-            at_age = survey.covered[stock.name]
-            if gear is not None:
-                at_age = at_age * gear.catchability * schedules.ogive(gear.selectivity, stock.oldest)
-        sizes = schedules.sizes(settings.stocks[stock.name].growth, stock.oldest)
-        into = np.searchsorted(lengths.classes, sizes.classes, side="right") - 1
-        counts += (sizes.at_length[:, -1] @ (into[:, None] == np.arange(len(lengths.classes)))).T @ at_age
-    shares = counts / np.maximum(counts.sum(axis=0), 1e-300) + RAREST_LENGTH
-    return shares / shares.sum(axis=0)

@@ -14,6 +14,7 @@ CHANGEABLE = (
     "stocks.*.growth.rate",
     "stocks.*.growth.weight_*",
     "stocks.*.maturity.*",
+    "stocks.*.losses.*.rate",
     "stocks.*.recruitment.unfished_*",
     "stocks.*.recruitment.steepness",
     "stocks.*.recruitment.usual",

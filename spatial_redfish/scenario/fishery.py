@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, TypeAdapter, ValidationError, model_validator
 
 from spatial_redfish.scenario.base import Interval, Misplaced, NonNegative, Positive, Settings, Share, Span, Spread
-from spatial_redfish.scenario.stocks import Ogive
+from spatial_redfish.scenario.life_history import Ogive
 
 Position = Annotated[list[Annotated[float, Field(ge=-360, le=360)]], Field(min_length=2, max_length=2)]
 CORNERS: TypeAdapter[Any] = TypeAdapter(Annotated[list[Position], Field(min_length=3)])

@@ -1,6 +1,7 @@
 """A scenario: one operating model, complete and checked."""
 
 import re
+from itertools import accumulate
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, PrivateAttr, model_validator
@@ -46,6 +47,11 @@ class Time(Settings):
     @property
     def history_years(self) -> int:
         return self.first_projection_year - self.first_year
+
+    @property
+    def season_starts(self) -> list[float]:
+        """As shares of the year."""
+        return [months / 12 for months in accumulate(self.seasons.values(), initial=0.0)][:-1]
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

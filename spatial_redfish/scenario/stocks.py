@@ -1,4 +1,4 @@
-"""Settings for the fish: life history, recruitment and movement."""
+"""Settings for a stock: its recruitment, movement and losses."""
 
 from typing import Annotated, Literal, Self
 
@@ -13,48 +13,10 @@ from spatial_redfish.scenario.base import (
     Share,
     Span,
     Spread,
+    require_known,
     require_whole,
 )
-
-
-class Ogive(Settings):
-    """A logistic curve over age."""
-
-    age50: Annotated[float, Field(ge=-1000, le=1000)]
-    """Age at which the curve is one half."""
-    spread: Positive
-    """Years over which its odds grow e-fold."""
-    first_age: Age = 1
-    """The curve is zero below this age."""
-    falling_age50: float | None = None
-    """For a dome: the age at which the falling limb is one half."""
-    falling_spread: Positive = 1.0
-    """Spread of the falling limb, years."""
-
-
-class Growth(Settings):
-    """Von Bertalanffy growth, and weight at length."""
-
-    asymptotic_length: Annotated[float, Field(ge=1, le=1000)]
-    """Mean length of the oldest fish, cm."""
-    rate: Positive
-    """Von Bertalanffy k, per year."""
-    age_at_zero_length: Annotated[float, Field(lt=1)] = 0.0
-    """Von Bertalanffy t0, years."""
-    weight_coefficient: Positive
-    """Grams at a length of 1 cm."""
-    weight_exponent: Annotated[float, Field(ge=0, le=5)] = 3.0
-    """Power of length in weight."""
-    length_cv_young: Annotated[float, Field(ge=0.001, le=0.5)] = 0.1
-    """Coefficient of variation of length at age 1."""
-    length_cv_old: Annotated[float, Field(ge=0.001, le=0.5)] = 0.1
-    """The same in the plus group; it is linear in between."""
-    crowding: Share = 0.0
-    """A cohort born n times the crowding threshold grows towards n^-crowding of the usual length."""
-    crowding_threshold: Positive = 1.0
-    """Cohort size above which growth slows, as a multiple of unfished recruitment."""
-    crowding_from: int | None = None
-    """Until this year even crowded cohorts grow as usual."""
+from spatial_redfish.scenario.life_history import CohortGroup, Growth, Ogive
 
 
 class Recruitment(Settings):
@@ -161,6 +123,8 @@ class FutureRecruitment(Settings):
     """Episodes with an exceptional year class allowed."""
     drought_years: Annotated[int, Field(ge=0)] = 0
     """The projection opens with this many years without a strong year class."""
+    largest: Positive | None = None
+    """No year class of the projection exceeds this multiple of its stock's unfished recruitment."""
     regimes: dict[str, Regime] = Field(default_factory=dict)
 
 
@@ -175,6 +139,8 @@ class Movement(Settings):
     """Share of fish that migrate. Below 1, an area can be depleted locally."""
     shares: dict[str, Share] | None = None
     """Share of the migrants sent to each place; what is left over stays. By default, as the habitat."""
+    preference: dict[str, Positive] | None = None
+    """Factors on some of those shares, after which they are scaled to the same total. `condition` can estimate them."""
     depth: Positive | None = None
     """Preferred depth, m. Within a place, fish spread by area times a bell curve around it."""
     depth_spread: Positive = 100.0
@@ -192,6 +158,7 @@ class Movement(Settings):
     def _conserves_fish(self) -> Self:
         if self.table is not None and (self.shares is not None or self.neighbour_steps or self.pooling != "all"):
             raise Misplaced("table", "it excludes shares, pooling and neighbour_steps. Keep one or the other.")
+        require_known("preference", self.preference or {}, self.shares or {}, "share for the place")
         rows = {f"table.{origin}": row for origin, row in (self.table or {}).items()}
         for path, row in {"shares": self.shares or {}, **rows}.items():
             if (total := sum(row.values())) > 1 + 1e-3:
@@ -212,6 +179,37 @@ class Contraction(Settings):
     """Share of the biomass beyond that which the margin takes."""
     preference: Positive = 1.0
     """A constant factor on the odds of choosing the margin, whatever the density."""
+
+
+class Loss(Settings):
+    """Fish that die, or that leave some places for good, beyond the usual. Reference points ignore it."""
+
+    rate: NonNegative
+    """Instantaneous, per year."""
+    years: Span | None = None
+    """When it goes on; always by default. Fish that have left do not come back afterwards."""
+    cohorts: str | None = None
+    """The group of cohorts that it affects; all fish by default."""
+    size: Ogive | None = None
+    """The share of the rate that a fish meets, by its age or length."""
+    at_biomass: Positive | None = None
+    """Makes it depend on density: the rate is that at this biomass of the stock, kt."""
+    density_exponent: Positive = 1.0
+    """It then follows this power of the biomass."""
+    leaving: Share = 0.0
+    """The part of the rate that is fish leaving `places` alive. The rest is deaths, which happen everywhere."""
+    places: list[str] | None = None
+    """The places that they leave."""
+    to: list[str] | None = None
+    """Where they join the rest of their cohort; anywhere else by default."""
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if not self.places and (self.leaving or self.to):
+            raise Misplaced("places", "fish can only leave some place. Name it, or remove leaving and to.")
+        if self.density_exponent != 1 and self.at_biomass is None:
+            raise Misplaced("at_biomass", "density_exponent needs it. Give the biomass at which the rate holds.")
+        return self
 
 
 class Stock(Settings):
@@ -239,11 +237,17 @@ class Stock(Settings):
     """Years whose mean spawning biomass sets the reference points; SSB at MSY by default."""
     growth: Growth
     maturity: Ogive | None = None
-    """Share mature at age. A stock without it never spawns here."""
+    """Share mature. A stock without it never spawns here."""
     recruitment: Recruitment
     movement: dict[str, Movement] = Field(default_factory=dict)
     """Named rules. Fish without one stay where they are."""
     contraction: Contraction | None = None
+    cohorts: dict[str, CohortGroup] = Field(default_factory=dict)
+    losses: dict[str, Loss] = Field(default_factory=dict)
+
+    def growth_of(self, group: str | None) -> Growth:
+        own = None if group is None else self.cohorts[group].growth
+        return self.growth.model_copy(update={k: x for k, x in own if x is not None}) if own else self.growth
 
     @property
     def spawns(self) -> bool:
@@ -253,9 +257,19 @@ class Stock(Settings):
     def _can_spawn(self) -> Self:
         if self.spawns and (
             self.maturity is None
-            or max(self.maturity.first_age, self.maturity.age50 - 20 * self.maturity.spread) > self.ages
+            or max(self.maturity.first_age, (self.maturity.age50 or 0) - 20 * self.maturity.spread) > self.ages
+            or (self.maturity.length50 or 0) > self.growth.asymptotic_length + 20 * self.maturity.spread
         ):
-            raise Misplaced("maturity", "a stock-recruit curve needs spawners. Give an age at maturity.")
+            raise Misplaced(
+                "maturity", "a stock-recruit curve needs spawners. Give an age or length at maturity that fish reach."
+            )
         if self.growth.crowding and not self.spawns:
             raise Misplaced("growth.crowding", "it needs a stock-recruit curve. Set it to 0.")
+        for name, group in self.cohorts.items():
+            if group.growth and self.growth.crowding:
+                raise Misplaced(f"cohorts.{name}.growth", "it excludes growth.crowding. Keep one of the two.")
+            if group.larger_than and not self.spawns:
+                raise Misplaced(f"cohorts.{name}.larger_than", "it needs a stock-recruit curve. Give year_classes.")
+        for name, loss in self.losses.items():
+            require_known(f"losses.{name}.cohorts", filter(None, [loss.cohorts]), self.cohorts, "group of cohorts")
         return self

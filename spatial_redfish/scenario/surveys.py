@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from spatial_redfish.errors import InputError
 from spatial_redfish.scenario.base import Age, Misplaced, NonNegative, Positive, Settings, Share, Spread
-from spatial_redfish.scenario.stocks import Ogive
+from spatial_redfish.scenario.life_history import Ogive
 
 YEAR_END = "year_end"
 

@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from spatial_redfish.biology import schedules
+from spatial_redfish.biology import sizes
+from spatial_redfish.scenario.base import within
 from spatial_redfish.simulation import kernels
 from spatial_redfish.simulation.agent import Agent
 
@@ -41,7 +42,7 @@ class Cohort(Agent):
     @property
     def length(self) -> np.ndarray:
         """Mean length, cm, (replicate)."""
-        return self.growth * schedules.length(self.stock.settings.growth, self.stock.oldest)[self.age - 1]
+        return self.stock.sizing.mean_length()[self.age - 1]
 
     def settle(self, recruits: np.ndarray) -> None:
         """Be born as `recruits` (cell, replicate). A crowded year class will grow slowly."""
@@ -49,9 +50,22 @@ class Cohort(Agent):
         stock = self.stock
         if stock.can_be_crowded:
             relative_size = kernels.sum_cells(recruits) / stock.world.curves[stock.name].unfished_recruits
-            self.potential[:] = schedules.crowded_growth(stock.settings.growth, relative_size)
+            self.potential[:] = sizes.crowded_growth(stock.settings.growth, relative_size)
             self.growth[:] = self.potential if stock.feels_crowding(self.model.year + 1) else 1
+        for trait in stock.traits:
+            trait[self.row] = 0
+        if stock.members:
+            self.join_groups(kernels.sum_cells(recruits) if stock.recruits_are_drawn else None)
         self._take_place()
+
+    def join_groups(self, recruits: np.ndarray | None = None) -> None:
+        """Join the last of the stock's groups of cohorts that it fits, by its year or by its number of `recruits`."""
+        stock, free = self.stock, np.ones(self.stock.world.size, bool)
+        for name, group in reversed(stock.settings.cohorts.items()):
+            fits = np.full_like(free, group.year_classes is not None and within(self.year_class, group.year_classes))
+            if group.larger_than and recruits is not None:
+                fits |= recruits > group.larger_than * stock.world.curves[stock.name].unfished_recruits
+            stock.members[name][self.row], free = fits & free, free & ~fits
 
     def grow_older(self) -> None:
         if self.age < self.stock.oldest:
@@ -66,9 +80,11 @@ class Cohort(Agent):
         self._leave()
 
     def join(self, plus_group: "Cohort") -> None:
-        if self.stock.can_be_crowded:
+        if traits := [self.stock.growth] * self.stock.can_be_crowded + self.stock.traits:
             joining, there = kernels.sum_cells(self.numbers), kernels.sum_cells(plus_group.numbers)
-            plus_group.growth += (self.growth - plus_group.growth) * joining / np.maximum(joining + there, 1e-300)
+            for trait in traits:
+                mean = trait[plus_group.row]
+                mean += (trait[self.row] - mean) * joining / np.maximum(joining + there, 1e-300)
         plus_group.numbers += self.numbers
         self._leave()
 

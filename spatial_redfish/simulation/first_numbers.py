@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from spatial_redfish.biology import schedules
+from spatial_redfish.biology.sizes import Sizes
 from spatial_redfish.simulation import kernels
 
 if TYPE_CHECKING:
@@ -31,9 +32,10 @@ def first_numbers(stock: "Stock") -> np.ndarray:
 def _whereabouts(stock: "Stock", at_age: np.ndarray) -> np.ndarray:
     """(age, cell, replicate): shares, found by following one year class through its life."""
     world, migration, base = stock.world, stock.migration, stock.world.scenario.stocks[stock.name]
-    mortality, months = schedules.natural_mortality(base), np.array(list(world.time.seasons.values()))
+    mortality = schedules.natural_mortality(base)
     biomass = [
-        kernels.weigh(at_age * np.exp(-gone / 12 * mortality), stock.weight) for gone in months.cumsum() - months
+        kernels.weigh(at_age * np.exp(-gone * mortality), stock.sizing.schedule("weight", Sizes.weight, into_year=gone))
+        for gone in world.time.season_starts
     ]
     pulls, only_row = [migration.pull(each) for each in biomass], np.zeros(1, np.int64)
 

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from spatial_redfish.biology import schedules
+from spatial_redfish.biology.sizes import Sizes
+from spatial_redfish.scenario.life_history import Ogive
 from spatial_redfish.simulation import kernels
 from spatial_redfish.simulation.stock import Stock
 
@@ -18,31 +20,41 @@ class Gear:
 
     def __init__(self, fleet: "Fleet") -> None:
         self.fleet, self.model, self.name = fleet, fleet.model, fleet.name
+        time = self.model.world.time
+        self._midyear = float(np.average(time.season_starts, weights=list(time.seasons.values())))
+        """A year's landings are measured at the size that fish have on average through it."""
 
     @property
     def efficiency(self) -> float:
         return self.model.settings.gear_of(self.name).efficiency
 
     def vulnerability(self, stock: Stock) -> np.ndarray:
-        """(age, 1)"""
-        return stock.fixed(
-            ("vulnerability", self.name), lambda: schedules.vulnerability(self.model.settings, self.name, stock.name)
-        )
+        """The schedule of the share of fish that a harvest rate of 1 kills."""
+        return self._caught(stock, "vulnerability", Sizes.number)
 
     def catches(self, stock: Stock) -> bool:
         """Whether any of its fish are large enough."""
-        return stock.fixed(("catches", self.name), lambda: bool(self.vulnerability(stock).any()))
+
+        def ever() -> bool:
+            in_reach = schedules.in_reach(self.model.settings, self.name, stock.name)
+            return bool((in_reach * schedules.by_age(self._meshes(stock), stock.oldest)).any())
+
+        return stock.fixed(("catches", self.name), ever)
 
     def vulnerable_weight(self, stock: Stock) -> np.ndarray:
-        return stock.weighted(("vulnerable", self.name), lambda: self.vulnerability(stock))
+        return self._caught(stock, "vulnerable", Sizes.weight)
 
     def biomass(self, stock: Stock) -> tuple[np.ndarray, np.ndarray]:
         """What a harvest rate of 1 would kill, and what it would land: kt, (cell, replicate)."""
         settings, vulnerable = self.fleet.settings, stock.by_cell(self.vulnerable_weight(stock))
         if settings.discarding == "ratio":
             return vulnerable, vulnerable * (1 / settings.kill_ratio)
-        kept = stock.weighted(("kept", self.name), lambda: self.vulnerability(stock) * self._retention(stock))
-        return vulnerable, stock.by_cell(kept)
+        return vulnerable, stock.by_cell(self._caught(stock, "kept", Sizes.weight, kept=True))
+
+    def lengths_landed(self, stock: Stock, smallest: np.ndarray) -> np.ndarray:
+        """Fish so far this year, (class, replicate), in classes that start at `smallest`."""
+        killed, meshes, crew = stock.killed[self.fleet.number], self._meshes(stock), self._crew(stock)
+        return stock.sizing.at_length(killed, smallest, crew, among=meshes, into_year=self._midyear)
 
     def sizes_landed(self, thresholds: tuple[float, ...]) -> np.ndarray:
         return self._sort(lambda stock: stock.killed[self.fleet.number], thresholds)
@@ -52,7 +64,7 @@ class Gear:
         quotas, stocks = self.fleet.quotas, self.model.stocks.values()
 
         def killed(stock: Stock) -> np.ndarray:
-            at_age = stock.at_age * self.vulnerability(stock)
+            at_age = stock.at_age * self.vulnerability(stock).reshape(stock.oldest, -1)
             allowed = [each.amount for each in quotas if each.species == stock.species]
             if self.model.in_history or not allowed:
                 return at_age
@@ -71,9 +83,25 @@ class Gear:
         return counts
 
     def _kept_below(self, stock: Stock, length: float) -> np.ndarray:
-        return stock.sized(
-            ("kept", self.name, length), lambda sizes: sizes.share_below(length), lambda: self._retention(stock)
+        return stock.sizing.schedule(
+            ("kept", self.name, length),
+            lambda sizes: sizes.among(self._meshes(stock)).share_between(0, length),
+            lambda: [self._crew(stock)],
+            into_year=self._midyear,
         )
 
-    def _retention(self, stock: Stock) -> np.ndarray:
-        return schedules.retention(self.model.settings, self.name, stock.name)
+    def _caught(
+        self, stock: Stock, what: str, per_fish: Callable[[Sizes], np.ndarray], *, kept: bool = False
+    ) -> np.ndarray:
+        return stock.sizing.schedule(
+            (what, self.name),
+            per_fish,
+            lambda: [self._meshes(stock), self._crew(stock) if kept else None],
+            times=schedules.in_reach(self.model.settings, self.name, stock.name),
+        )
+
+    def _meshes(self, stock: Stock) -> Ogive | None:
+        return schedules.vulnerability_curve(self.model.settings, self.name, stock.name)
+
+    def _crew(self, stock: Stock) -> Ogive | None:
+        return schedules.retention_curve(self.model.settings, self.name, stock.name)

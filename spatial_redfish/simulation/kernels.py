@@ -294,3 +294,41 @@ def at_growth(table: np.ndarray, levels: np.ndarray, growth: np.ndarray, rows: n
                 below = min(max(int(position), 0), len(levels) - 2)
                 values[age, r] = table[age, below] + (position - below) * (table[age, below + 1] - table[age, below])
     return values
+
+
+@kernel
+def blend(found: np.ndarray, usual: np.ndarray, own: np.ndarray, members: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """The schedule `found`, with `own` in place of `usual` for the share `members` (row, replicate) of each cohort."""
+    values = np.empty((len(rows), members.shape[1]))
+    for age in range(len(rows)):
+        share = members[rows[age]]
+        for r in range(len(share)):
+            values[age, r] = at(found, age, r) - share[r] * at(usual, age, r) + share[r] * at(own, age, r)
+    return values
+
+
+@kernel
+def shift(
+    numbers: np.ndarray, rows: np.ndarray, share: np.ndarray, left: np.ndarray, joined: np.ndarray, area: np.ndarray
+) -> None:
+    """Move `share` (row, replicate) of the fish in the cells `left` to the cells `joined`, or back if it is negative.
+
+    They spread as the cohort's fish that are already there, or by `area` if there are none.
+    """
+    for row in rows:
+        cohort = numbers[row]
+        for r in range(share.shape[1]):
+            if share[row, r] == 0:
+                continue
+            here = there = 0.0
+            for cell in left:
+                here += cohort[cell, r]
+            for cell in joined:
+                there += cohort[cell, r]
+            moved = max(share[row, r] * here, -there)
+            if moved == 0:
+                continue
+            for cell in left:
+                cohort[cell, r] *= max(1 - moved / here, 0.0)
+            for n, cell in enumerate(joined):
+                cohort[cell, r] = cohort[cell, r] * (1 + moved / there) if there > 1e-200 else max(moved, 0.0) * area[n]

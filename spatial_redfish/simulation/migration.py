@@ -24,7 +24,7 @@ class Route:
     rule: Movement
     ages: slice
     shares: np.ndarray
-    """(cell): where migrants go when density plays no part."""
+    """A schedule over cells: where migrants go when density plays no part."""
     leaving: np.ndarray
     """(replicate): the share of fish that migrates."""
     table: movement.Flows | None
@@ -76,7 +76,7 @@ class Migration:
             return
         shares, leaving = route.shares, route.leaving
         if luck is not None:
-            shares = shares[:, None] * luck
+            shares = shares.reshape(len(shares), -1) * luck
             leaving = rule.mixing * np.minimum(kernels.sum_cells(shares), 1)
         destinations = kernels.tilted(shares, self.margin, pull)
         if rule.neighbour_steps:
@@ -103,10 +103,13 @@ class Migration:
         for name, run in groupby(range(self.settings.ages), rule_of):
             if name is not None:
                 rule, ages, where = rules[name], list(run), f"{self.where}.movement.{name}"
-                shares = movement.spread(rule.shares, movement.habitat(rule, cells), cells, n, f"{where}.shares")
+                by_place, habitat = movement.preferred_shares(rule), movement.habitat(rule, cells)
+                shares = movement.spread(by_place, habitat, cells, n, f"{where}.shares")
                 table = None if rule.table is None else movement.table_flows(rule, cells, f"{where}.table")
-                leaving = self.world.full(rule.mixing * min(shares.sum(), 1))
-                routes.append(Route(name, rule, slice(ages[0], ages[-1] + 1), shares, leaving, table))
+                leaving = self.world.full(rule.mixing * np.minimum(shares.cumsum(axis=0)[-1], 1))
+                routes.append(
+                    Route(name, rule, slice(ages[0], ages[-1] + 1), self.world.schedule(shares), leaving, table)
+                )
         return routes
 
     def _nursery(self) -> np.ndarray:
@@ -115,4 +118,4 @@ class Migration:
         youngest = [r for routes in self.routes for r in routes if r.ages.start == 0 and r.shares.any()]
         if given is None and youngest:
             return youngest[-1].shares
-        return movement.spread(given, cells.area_km2, cells, 0, f"{self.where}.recruitment.nursery")
+        return movement.spread(given, cells.area_km2[:, None], cells, 0, f"{self.where}.recruitment.nursery")[:, 0]

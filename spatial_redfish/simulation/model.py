@@ -51,8 +51,7 @@ class Model(mesa.Model):
         for stock in stocks:
             stock.move()
         self.record.distribution()
-        for survey in self.surveys:
-            survey.sample(self.seasons[self.season])
+        self.take_surveys(self.seasons[self.season])
         for fleet in self.fleets:
             fleet.fish()
         for stock in stocks:
@@ -78,9 +77,12 @@ class Model(mesa.Model):
         for stock in self.stocks.values():
             stock.grow()
             stock.recruit()
-        for survey in self.surveys:
-            survey.sample(YEAR_END)
+        self.take_surveys(YEAR_END)
         self._turn_to(self.now + 1)
+
+    def take_surveys(self, season: str) -> None:
+        for survey in self.surveys:
+            survey.sample(season)
 
     def run_until(self, year: int | None = None) -> None:
         """Step to the start of `year`, or to the end."""

@@ -1,17 +1,20 @@
 """A stock: the arrays that its cohorts share, and what happens to all of them at once."""
 
 from collections.abc import Callable, Hashable
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
-from spatial_redfish.biology import schedules
+from spatial_redfish.biology import schedules, sizes
+from spatial_redfish.biology.sizes import Sizes
 from spatial_redfish.errors import InputError, suggest
 from spatial_redfish.scenario import stocks
 from spatial_redfish.simulation import kernels
 from spatial_redfish.simulation.cohort import Cohort
 from spatial_redfish.simulation.first_numbers import first_numbers
+from spatial_redfish.simulation.losses import Losses
 from spatial_redfish.simulation.migration import Migration
+from spatial_redfish.simulation.sizing import Sizing
 
 if TYPE_CHECKING:
     from spatial_redfish.simulation.model import Model
@@ -28,6 +31,7 @@ class Stock:
         at_age: (age, replicate), counted at the start of the year and after each season's deaths.
         killed: (fleet, age, replicate), so far this year.
         biomass: kt, (replicate), at the start of the season.
+        members: for each named group of cohorts, the share (row, replicate) of a cohort's fish that belong to it.
         spawning_biomass: kt, (replicate), at the start of the year.
     """
 
@@ -41,8 +45,10 @@ class Stock:
         self.everywhere = np.arange(len(self.world.cells))
         self.cohorts: list[Cohort] = []
         self.plus_group: Cohort | None = None
-        self._is_crowded = False
-        self._this_year: dict[Hashable, Any] = {}
+        self.traits: list[np.ndarray] = []
+        self.members = {group: self.trait() for group in self.settings.cohorts}
+        self.sizing: Sizing = Sizing(self)
+        self.losses = Losses(self) if self.settings.losses else None
         self._census_season = self._season_of_local_minimum()
         self._occupied: np.ndarray | bool = True
 
@@ -54,9 +60,14 @@ class Stock:
         """Start as a copy of `original`, or else with the unfished age structure."""
         if original is not None:
             self.numbers[:], self.growth[:], self.potential[:] = original.numbers, original.growth, original.potential
-            self.rows[:], self.free_row, self._is_crowded = original.rows, original.free_row, original._is_crowded
+            self.rows[:], self.free_row = original.rows, original.free_row
+            for mine, theirs in zip(self.traits, original.traits, strict=True):
+                mine[:] = theirs
         self.cohorts = [Cohort(self, self.model.year - n - 1, n + 1, row) for n, row in enumerate(self.rows.tolist())]
         self.plus_group = None if self.settings.emigrates else self.cohorts[-1]
+        for cohort in self.cohorts if original is None else ():
+            cohort.join_groups()
+        self.sizing.renew()
         if original is None:
             self.numbers[:-1] = first_numbers(self)
             self.numbers[-1] = 0
@@ -65,33 +76,14 @@ class Stock:
         """What `build` returns, kept for as long as the settings stay the same."""
         return self.world.once((key, self.name, id(self.model.settings)), build)
 
-    def sized(self, key: Hashable, table: Callable[[schedules.Sizes], np.ndarray], times: Any = None) -> np.ndarray:
-        """A schedule that depends on size, under each cohort's own growth.
-
-        `table` gives it by (age, growth level); `times` is a function for a further factor by age.
-        """
-
-        def by_level() -> np.ndarray:
-            return self.fixed((key, "table"), lambda: table(schedules.sizes(self.settings.growth, self.oldest)))
-
-        def scaled(values: np.ndarray) -> np.ndarray:
-            return self.world.schedule(values if times is None else values * self.fixed((key, "times"), times))
-
-        if not self._is_crowded:
-            return self.fixed(key, lambda: scaled(by_level()[:, -1:]))
-        if key not in self._this_year:
-            self._this_year[key] = scaled(
-                kernels.at_growth(by_level(), schedules.GROWTH_LEVELS, self.growth, self.rows)
-            )
-        return self._this_year[key]
-
-    def weighted(self, key: Hashable, times: Callable[[], np.ndarray] | None = None) -> np.ndarray:
-        """Weight at age, kg, times the schedule that `times` returns."""
-        return self.sized(key, lambda sizes: sizes.weight, times)
+    def trait(self) -> np.ndarray:
+        """A new quantity for each cohort, (row, replicate). It is 0 at birth, and averaged in the plus group."""
+        self.traits.append(np.zeros((self.oldest + 1, self.world.size)))
+        return self.traits[-1]
 
     @property
     def weight(self) -> np.ndarray:
-        return self.weighted("weight")
+        return self.sizing.schedule("weight", Sizes.weight)
 
     @property
     def migration(self) -> Migration:
@@ -106,14 +98,19 @@ class Stock:
         self.at_age = kernels.by_age(self.numbers, self.rows, self.everywhere)
         self.killed = np.zeros((len(self.model.fleets), *self.at_age.shape))
         self.biomass = kernels.weigh(self.at_age, self.weight)
-        mature = self.weighted("mature", lambda: schedules.maturity(self.settings))
+        maturity = self.settings.maturity
+        mature = self.sizing.schedule("mature", Sizes.weight, lambda: [maturity], times=float(maturity is not None))
         self.spawning_biomass = kernels.weigh(self.at_age, mature)
         self.model.record.count(self)
 
     def move(self) -> None:
         if self.model.season > 0:
             self.biomass = kernels.weigh(self.at_age, self.weight)
+        if self.losses:
+            self.losses.put_back()
         self.migration.move(self, self.model.now, self.model.season)
+        if self.losses:
+            self.losses.take_out()
         if early := self.settings.mortality_before_fishing:
             survival, unfished = self._survival() ** early, np.zeros(self.numbers.shape[1:])
             with self.model.record.deaths(self, survival):
@@ -127,19 +124,29 @@ class Stock:
         if early := self.settings.mortality_before_fishing:
             survival = survival ** (1 - early)
         rates = [fleet.harvest_rate[self.species] for fleet in fleets]
-        vulnerability = self.fixed(
-            "vulnerability",
-            lambda: self.world.schedule(np.array(np.broadcast_arrays(*(f.gear.vulnerability(self) for f in fleets)))),
-        )
+        vulnerability = [fleet.gear.vulnerability(self) for fleet in fleets]
         with self.model.record.deaths(self, survival):
             if len(fleets) == 1:
                 kernels.die(self.numbers, self.rows, rates[0], vulnerability[0], survival, self.killed[0], self.at_age)
             else:
+                columns = np.broadcast_arrays(*(each.reshape(self.oldest, -1) for each in vulnerability))
+                selected = self.world.schedule(np.array(columns))
                 kernels.die_to_many(
-                    self.numbers, self.rows, np.array(rates), vulnerability, survival, self.killed, self.at_age
+                    self.numbers, self.rows, np.array(rates), selected, survival, self.killed, self.at_age
                 )
+        if self.losses:
+            self.losses.accrue(self._season_years)
         if self.model.season == self._census_season:
             self._occupied = self.by_cell(np.ones(self.oldest)) >= self.settings.recruitment.minimum_numbers
+
+    @property
+    def recruits_are_drawn(self) -> bool:
+        """Whether the year class that is spawned this year recruits in the projection."""
+        return self.model.year >= self.world.time.first_projection_year - 1
+
+    @property
+    def _season_years(self) -> float:
+        return list(self.world.time.seasons.values())[self.model.season] / 12
 
     def feels_crowding(self, year: int) -> bool:
         return self.can_be_crowded and year >= (self.settings.growth.crowding_from or 0)
@@ -148,7 +155,7 @@ class Stock:
         """Every cohort ages a year. Crowded ones fall behind in length."""
         if self.feels_crowding(self.model.year):
             rows = self.rows[:-1]
-            self.growth[rows] = schedules.grown(self.settings.growth, self.growth[rows], self.potential[rows])
+            self.growth[rows] = sizes.grown(self.settings.growth, self.growth[rows], self.potential[rows])
         for cohort in self.cohorts.copy():
             cohort.grow_older()
 
@@ -157,14 +164,15 @@ class Stock:
         recruits = self.world.year_classes[self.name][self.model.now]
         if self.name in self.world.curves:
             recruits = recruits * self.world.curve(self.name, self.model.now).recruits(self.spawning_biomass)
+            if (largest := self.world.scenario.future_recruitment.largest) and self.recruits_are_drawn:
+                recruits = np.minimum(recruits, largest * self.world.curves[self.name].unfished_recruits)
         settled = recruits * self.migration.settling(self.biomass)
         if minimum := self.settings.recruitment.minimum_numbers:
             settled = settled * self._occupied * (kernels.sum_cells(self.at_age) >= minimum)
         self.model.record.add("recruits", self.number, kernels.sum_cells(settled))
         self.cohorts.insert(0, newborn := Cohort(self, self.model.year, 1, self.free_row))
         newborn.settle(settled)
-        self._this_year.clear()
-        self._is_crowded = self.can_be_crowded and bool(self.growth.min() < 1)
+        self.sizing.renew()
 
     def _season_of_local_minimum(self) -> int | None:
         season, seasons = self.settings.recruitment.local_minimum_after, self.model.seasons
@@ -178,10 +186,12 @@ class Stock:
         season, settings = self.model.season, self.settings
 
         def usual() -> np.ndarray:
-            return np.exp(-list(self.world.time.seasons.values())[season] / 12 * schedules.natural_mortality(settings))
+            return np.exp(-self._season_years * schedules.natural_mortality(settings))
 
         survival = self.fixed(("survival", season), usual)
         if settings.mortality_cv:
             noise = self.world.noise(f"mortality/{self.name}/{season}")[self.model.now]
             survival = np.clip(1 - (1 - survival) * (1 + settings.mortality_cv * noise), 0, 1)
+        if self.losses and (spared := self.losses.survival(self._season_years)) is not None:
+            survival = survival * spared
         return self.world.schedule(survival)

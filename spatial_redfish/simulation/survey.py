@@ -1,13 +1,13 @@
 """The Survey agent: it turns fish into indices, lengths and tows."""
 
 from collections.abc import Iterable
-from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from spatial_redfish.biology import schedules
-from spatial_redfish.scenario import surveys
+from spatial_redfish.biology.sizes import Sizes, sizes
+from spatial_redfish.scenario import changes, surveys
 from spatial_redfish.simulation import kernels, tow_design
 from spatial_redfish.simulation.agent import Agent
 from spatial_redfish.simulation.stock import Stock
@@ -26,8 +26,10 @@ def length_classes(world: World) -> np.ndarray:
     """cm: enough for every stock in every year."""
 
     def longest() -> np.ndarray:
-        stocks = [stock for settings in world.settings for stock in settings.stocks.values()]
-        return max((schedules.sizes(stock.growth, stock.ages).classes for stock in stocks), key=len)
+        periods = {id(each): each for each in changes.by_year(world.central)}.values()
+        stocks = [stock for settings in periods for stock in settings.stocks.values()]
+        tables = (sizes(stock.growth_of(group), stock.ages) for stock in stocks for group in (None, *stock.cohorts))
+        return max((table.classes for table in tables), key=len)
 
     return world.once("length classes", longest)
 
@@ -102,6 +104,11 @@ class Survey(Agent):
         found = self._as_reported(found)
         self.model.record.set("index", self.number, found[:, 0])
         self.model.record.set("large_index", self.number, found[:, 1])
+
+    def lengths_seen(self, stock: Stock, smallest: np.ndarray) -> np.ndarray:
+        """The fish behind its last index, without error: (class, replicate), in classes that start at `smallest`."""
+        gear = self.gear(stock.species)
+        return gear.catchability * stock.sizing.at_length(self.covered[stock.name], smallest, gear.selectivity)
 
     def _numbers(self, species: str) -> np.ndarray:
         """Millions, (replicate), with the catchability and the error of the index of all sizes."""
@@ -178,9 +185,7 @@ class Survey(Agent):
         at_length = np.zeros((len(classes), self.world.size))
         for stock in self._stocks(species):
             at_age = kernels.by_age(stock.numbers, stock.rows, self.cells)
-            at_age *= self._selectivity(stock, self.gear(species)).reshape(stock.oldest, -1)
-            for n, length in enumerate(classes):
-                at_length[n] += kernels.weigh(at_age, stock.sized(("at length", n), partial(_share_at, length)))
+            at_length += stock.sizing.at_length(at_age, classes, self.gear(species).selectivity)
         at_length = at_length / np.maximum(kernels.sum_cells(at_length), 1e-300) * total
         if self.settings.perfect:
             return at_length
@@ -223,15 +228,13 @@ class Survey(Agent):
         return np.array([kernels.weigh(at_age, per_fish(stock, gear)) for per_fish in (self._selected, self._large)])
 
     def _large(self, stock: Stock, gear: surveys.SurveyedSpecies) -> np.ndarray:
-        return stock.sized(("large", self.name), lambda sizes: sizes.weight_from(gear.large_from))
+        return stock.sizing.schedule(("large", self.name), lambda table: table.weight_from(gear.large_from))
 
     def _selectivity(self, stock: Stock, gear: surveys.SurveyedSpecies) -> np.ndarray:
-        return stock.fixed(
-            ("selectivity", self.name), lambda: self.world.schedule(schedules.ogive(gear.selectivity, stock.oldest))
-        )
+        return stock.sizing.schedule(("selectivity", self.name), Sizes.number, lambda: [gear.selectivity])
 
     def _selected(self, stock: Stock, gear: surveys.SurveyedSpecies) -> np.ndarray:
-        return stock.weighted(("selected", self.name), lambda: schedules.ogive(gear.selectivity, stock.oldest))
+        return stock.sizing.schedule(("selected", self.name), Sizes.weight, lambda: [gear.selectivity])
 
     def _imposed_catchability(self, stocks: list[Stock], gear: surveys.SurveyedSpecies) -> np.ndarray | float:
         """The two forms of hyperdepletion in McAllister et al. 2021, Appendix G, as a factor."""
@@ -241,8 +244,9 @@ class Survey(Agent):
         now = unfished = np.zeros(self.world.size)
         for stock in spawning:
             base = self.world.scenario.stocks[stock.name]
-            weight = schedules.weight_at_age(base)
-            selected = schedules.unfished_per_recruit(base) * weight * schedules.ogive(gear.selectivity, base.ages)
+            when = self.world.time.season_starts[self.model.season]
+            weight = schedules.weight_at_age(base, when) * schedules.passing(base, gear.selectivity, into_year=when)
+            selected = schedules.unfished_per_recruit(base) * weight
             unfished = unfished + selected.sum(axis=0) * self.world.curves[stock.name].unfished_recruits
             at_age = kernels.by_age(stock.numbers, stock.rows, stock.everywhere)
             now = now + kernels.weigh(at_age, self._selected(stock, gear))
@@ -254,7 +258,3 @@ class Survey(Agent):
 def _catchabilities(gear: surveys.SurveyedSpecies) -> tuple[float, float]:
     """For all sizes, and for large fish."""
     return gear.catchability, gear.large_catchability or gear.catchability
-
-
-def _share_at(length_cm: float, sizes: schedules.Sizes) -> np.ndarray:
-    return sizes.at_length[..., sizes.classes == length_cm].sum(axis=-1)

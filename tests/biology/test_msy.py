@@ -37,6 +37,7 @@ def fisheries(draw):
     fleets = {}
     for n, share in enumerate(shares):
         curve = {"age50": among(1.0, 3.0, 6.0, 9.0), "spread": among(0.3, 1.5)} | among({}, {"falling_age50": 11.0})
+        curve = among(curve, curve, {"length50": among(25.0, 55.0), "spread": 4.0})
         plan = np.array([among(1, 2, 8) for _ in seasons])
         fleets[f"fleet{n}"] = {
             "share": share,
@@ -49,6 +50,7 @@ def fisheries(draw):
         }
     stock = {"natural_mortality": among(0.15, 0.4), "mortality_before_fishing": among(0, 0.5)}
     stock["recruitment"] = {"kind": among("beverton-holt", "ricker"), "steepness": among(0.45, 0.75)}
+    stock["growth"] = {"seasonal": among(False, True)}
     shut = among({}, {"closures.spawning": {"seasons": ["a"]}}) if len(seasons) > 1 else {}
     return LONG | {"time.seasons": seasons, "fleets.boats": None, "fleets": fleets, "stocks.cod": stock} | shut
 

@@ -36,7 +36,7 @@ def test_the_engine_settles_at_the_msy_biomass_when_fished_at_u_msy(kind):
             by_species={
                 name: points[name]["u_msy"]
                 / 1.1
-                * (s.at_age * s.weight[:, None] * fleet.gear.vulnerability(s)).sum(axis=0)
+                * (s.at_age * s.weight[:, None] * fleet.gear.vulnerability(s)[:, None]).sum(axis=0)
                 for name, s in model.stocks.items()
             }
         )

@@ -80,7 +80,7 @@ def test_high_discarding_kills_twice_the_landings():
 
 def test_a_dome_hides_old_fish_from_the_fleet():
     model = sr.build_model("om2")
-    selected = model.fleets[0].gear.vulnerability(model.stocks["mentella"])[:, 0]
+    selected = model.fleets[0].gear.vulnerability(model.stocks["mentella"])
     assert selected.max() == 1 and selected[18] == pytest.approx(0.5, abs=0.01) and selected[30] < 1e-4
 
 

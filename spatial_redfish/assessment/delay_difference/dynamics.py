@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from spatial_redfish.biology import schedules
+from spatial_redfish.biology import schedules, sizes
 from spatial_redfish.checks import require_between
 from spatial_redfish.errors import InputError, suggest
 from spatial_redfish.scenario.loading import load_scenario
@@ -55,12 +55,14 @@ class LifeHistory:
         if growth_rate is None:
             growth_rate = float(np.mean([stock.growth.rate for stock in stocks]))
         if maturity_age is None:
-            maturity_age = round(float(np.mean([stock.maturity.age50 for stock in stocks if stock.maturity])))
+            maturity_age = round(
+                float(np.mean([schedules.age_at_maturity(stock) for stock in stocks if stock.maturity]))
+            )
         require_between("natural_mortality", natural_mortality, 0.01, 2)
         require_between("growth_rate", growth_rate, 0.02, 2)
         require_between("maturity_age", maturity_age, 1, 30)
         growth, age = stocks[0].growth.model_copy(update={"rate": growth_rate}), round(maturity_age)
-        weight = schedules.weight(growth, schedules.length(growth, stocks[0].ages))[age - 1 :, 0]
+        weight = sizes.weight(growth, sizes.length(growth, stocks[0].ages))[age - 1 :, 0]
         rho, alpha = np.polyfit(weight[:-1] / weight[0], weight[1:] / weight[0], 1)
         return cls(natural_mortality, growth_rate, age, float(alpha), float(rho))
 

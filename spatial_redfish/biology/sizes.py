@@ -1,0 +1,191 @@
+"""Growth, and how the fish of each age are spread over lengths.
+
+The last axis of an array holds the replicates, or has length 1 if they are alike. Under crowding it holds the
+growth levels instead.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from scipy.special import expit
+
+from spatial_redfish.errors import InputError
+from spatial_redfish.numerics.compiling import kernel
+from spatial_redfish.scenario.life_history import Growth, Ogive
+
+GROWTH_LEVELS = np.linspace(0.2, 1, 81)
+"""Shares of the usual length at which sizes are tabulated when cohorts can be crowded."""
+REACH = 7.0
+"""No fish lies more standard deviations than this from the mean length of its age."""
+NOT_WITH_CROWDING = (
+    "growth.crowding: it cannot be combined with estimated growth or estimated curves by length. "
+    "Set it to 0, and give the slow year classes a growth of their own under `cohorts`."
+)
+
+
+def ages(oldest: int) -> np.ndarray:
+    return np.arange(1.0, oldest + 1)[:, None]
+
+
+def length(growth: Growth, oldest: int, into_year: float = 0.0) -> np.ndarray:
+    """Mean length at age, this share of the way through the year."""
+    return growth.asymptotic_length * -np.expm1(-growth.rate * (ages(oldest) + into_year - growth.age_at_zero_length))
+
+
+def weight(growth: Growth, length_cm: np.ndarray) -> np.ndarray:
+    return growth.weight_coefficient * length_cm**growth.weight_exponent / 1000
+
+
+def years_earlier(growth: Growth, length_cm: Any, years: float) -> Any:
+    """How long a fish of this length was, that many years before."""
+    return length_cm - np.maximum(growth.asymptotic_length - length_cm, 0) * np.expm1(growth.rate * years)
+
+
+def crowded_growth(growth: Growth, relative_size: np.ndarray) -> np.ndarray:
+    """The share of the usual length reached by a cohort born at this multiple of unfished recruitment."""
+    excess = np.maximum(relative_size / growth.crowding_threshold, 1)
+    return np.maximum(excess**-growth.crowding, GROWTH_LEVELS[0])
+
+
+def grown(growth: Growth, reached: np.ndarray, potential: np.ndarray) -> np.ndarray:
+    """Shares of the usual length (age, replicate) after a year's growth. Fish never shrink."""
+    usual = length(growth, len(reached) + 1) / growth.asymptotic_length
+    now = reached * usual[:-1]
+    later = (now - np.maximum(potential - now, 0) * np.expm1(-growth.rate)) / usual[1:]
+    return np.where(potential < 1, later, reached)
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """Amounts for each fish of an age, (age, ...), counting only the fish that `passing` lets through."""
+
+    growth: Growth
+    mean: np.ndarray
+    classes: np.ndarray
+    """cm. Class n runs from n - 0.5 to n + 0.5; the first and last are open."""
+    at_length: np.ndarray
+    """(age, class, ...): the share of an age in each class."""
+    passing: np.ndarray | None = None
+    """(class, ...)"""
+    per: np.ndarray | float = 1.0
+
+    def through(self, *curves: Ogive | None) -> "Sizes":
+        """What the curves let through. Those by age let every length through."""
+        passing = self.passing
+        for curve in (each for each in curves if each and each.length50 is not None):
+            if self.growth.crowding and np.ndim(curve.length50 * curve.spread):  # type: ignore[operator]
+                raise InputError(NOT_WITH_CROWDING)
+            share = expit((self.classes[:, None] - curve.length50) / curve.spread)
+            passing = share if passing is None else passing * share
+        return self if passing is self.passing else replace(self, passing=passing)
+
+    def among(self, curve: Ogive | None) -> "Sizes":
+        """For each fish that the curve has let through."""
+        passed = replace(self, passing=None).through(curve)
+        return self if passed.passing is None else replace(self.through(curve), per=passed.number().clip(1e-300))
+
+    def number(self) -> np.ndarray:
+        return np.ones_like(self.mean) if self.passing is None else self._sum(self.classes > 0)
+
+    def weight(self) -> np.ndarray:
+        """kg. Whichever fish of an age are counted, each has the weight of its mean length."""
+        return weight(self.growth, self.mean) * self.number()
+
+    def share_between(self, low: float, high: float) -> np.ndarray:
+        return self._sum((self.classes >= low) & (self.classes < high))
+
+    def weight_from(self, length_cm: float) -> np.ndarray:
+        """kg, counting only the fish of this length and up."""
+        return self._sum(weight(self.growth, self.classes) * (self.classes >= length_cm))
+
+    def by_class(self, at_age: np.ndarray) -> np.ndarray:
+        """(class, replicate) from fish (age, replicate)."""
+        found = _over_ages(self.at_length, at_age / self.per)
+        return found if self.passing is None else found * self.passing
+
+    def _sum(self, by_class: np.ndarray) -> np.ndarray:
+        return (
+            _over_classes(self.at_length, by_class[:, None] * (1.0 if self.passing is None else self.passing))
+            / self.per
+        )
+
+
+def varies(growth: Growth) -> bool:
+    """Whether it differs between replicates."""
+    return any(isinstance(value, np.ndarray) for value in vars(growth).values())
+
+
+def sizes(growth: Growth, oldest: int, into_year: float = 0.0) -> Sizes:
+    return (_sizes if varies(growth) else _shared_sizes)(growth, oldest, into_year * growth.seasonal)
+
+
+def _sizes(growth: Growth, oldest: int, into_year: float) -> Sizes:
+    if growth.crowding and varies(growth):
+        raise InputError(NOT_WITH_CROWDING)
+    usual = length(growth, oldest, into_year)
+    if growth.length_cv_by == "length":
+        first = length(growth, 1)
+        progress = (usual - first) / np.maximum(growth.asymptotic_length - first, 1e-9)
+    else:
+        progress = np.linspace(0, 1, oldest)[:, None]
+    mean = usual * (GROWTH_LEVELS if growth.crowding else 1.0)
+    mean, sd = np.broadcast_arrays(
+        mean, mean * (growth.length_cv_young + (growth.length_cv_old - growth.length_cv_young) * progress)
+    )
+    # With classes enough for every fish, a replicate's sums do not depend on the longest fish in its batch.
+    count = math.ceil(min((mean + (REACH if varies(growth) else 4) * sd).max(), 5000))
+    return Sizes(growth, mean.copy(), np.arange(1.0, count + 1), _spread(mean.copy(), sd.copy(), count))
+
+
+_shared_sizes = lru_cache(maxsize=32)(_sizes)
+
+
+@kernel
+def _spread(mean: np.ndarray, sd: np.ndarray, classes: int) -> np.ndarray:
+    shares = np.zeros((len(mean), classes, mean.shape[1]))
+    for age in range(len(mean)):
+        for r in range(mean.shape[1]):
+            below = 0.0
+            for n in range(classes):
+                z = (n + 1.5 - mean[age, r]) / sd[age, r]
+                if z > REACH or n == classes - 1:
+                    shares[age, n, r] = 1 - below
+                    break
+                if z > -REACH:
+                    cumulative = 0.5 * math.erfc(-z / math.sqrt(2))
+                    shares[age, n, r], below = cumulative - below, cumulative
+    return shares
+
+
+@kernel
+def _over_classes(at_length: np.ndarray, by_class: np.ndarray) -> np.ndarray:
+    total = np.zeros((len(at_length), max(at_length.shape[2], by_class.shape[1])))
+    for age in range(len(at_length)):
+        for n in range(len(by_class)):
+            _add_product(total[age], at_length[age, n], by_class[n])
+    return total
+
+
+@kernel
+def _over_ages(at_length: np.ndarray, at_age: np.ndarray) -> np.ndarray:
+    total = np.zeros((at_length.shape[1], at_age.shape[1]))
+    for age in range(len(at_length)):
+        for n in range(len(total)):
+            _add_product(total[n], at_length[age, n], at_age[age])
+    return total
+
+
+@kernel
+def _add_product(total: np.ndarray, one: np.ndarray, other: np.ndarray) -> None:
+    """Either factor may be a single number."""
+    if len(one) == len(other):
+        for r in range(len(total)):
+            total[r] += one[r] * other[r]
+        return
+    number, row = (one[0], other) if len(one) == 1 else (other[0], one)
+    if number != 0:
+        for r in range(len(total)):
+            total[r] += number * row[r]

@@ -1,0 +1,137 @@
+"""Schedules that depend on size, under the growth that each cohort of a stock follows."""
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import reduce
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from spatial_redfish.biology import schedules, sizes
+from spatial_redfish.biology.sizes import Sizes
+from spatial_redfish.scenario.life_history import Growth, Ogive
+from spatial_redfish.simulation import kernels
+
+if TYPE_CHECKING:
+    from spatial_redfish.simulation.stock import Stock
+
+Curves = Sequence[Ogive | None]
+
+
+class Sizing:
+    """A cohort follows the usual growth, that of a named group of cohorts, or a crowded share of the usual length."""
+
+    def __init__(self, stock: "Stock") -> None:
+        self.stock, self.world = stock, stock.world
+        self.seasonal = stock.settings.growth.seasonal
+        self._crowded = False
+        self._groups: list[str] = []
+        self._this_year: dict[Hashable, np.ndarray] = {}
+
+    def renew(self) -> None:
+        """Call this when the cohorts have changed."""
+        stock = self.stock
+        self._crowded = stock.can_be_crowded and bool(stock.growth.min() < 1)
+        self._groups = [
+            name for name, group in stock.settings.cohorts.items() if group.growth and stock.members[name].any()
+        ]
+        self._this_year.clear()
+
+    def schedule(
+        self,
+        key: Hashable,
+        per_fish: Callable[[Sizes], np.ndarray],
+        curves: Callable[[], Curves] = tuple,
+        *,
+        times: float = 1.0,
+        into_year: float | None = None,
+    ) -> np.ndarray:
+        """`per_fish` of the fish that the curves let through, `times` a constant; by default as the season opens."""
+        stock = self.stock
+        when = self._when(into_year)
+        key = (key, when)
+
+        def by_length(group: str | None) -> np.ndarray:
+            return stock.fixed((key, "by length", group), lambda: per_fish(self._sizes(group, when).through(*curves())))
+
+        def by_age() -> np.ndarray:
+            factors = (schedules.by_age(curve, stock.oldest) for curve in curves())
+            return reduce(np.multiply, factors, np.full((1, 1), times))
+
+        def finished(values: np.ndarray) -> np.ndarray:
+            return self.world.schedule(values * stock.fixed((key, "by age"), by_age))
+
+        def static(group: str | None) -> np.ndarray:
+            return stock.fixed(
+                (key, group),
+                lambda: finished(by_length(group)[:, -1:] if stock.can_be_crowded else by_length(group)),
+            )
+
+        if not (self._crowded or self._groups):
+            return static(None)
+        if key not in self._this_year:
+            if self._crowded:
+                found = finished(kernels.at_growth(by_length(None), sizes.GROWTH_LEVELS, stock.growth, stock.rows))
+            else:
+                found = static(None)
+            for name in self._groups:
+                found = kernels.blend(found, static(None), static(name), stock.members[name], stock.rows)
+            self._this_year[key] = found
+        return self._this_year[key]
+
+    def at_length(
+        self,
+        at_age: np.ndarray,
+        smallest: np.ndarray,
+        curve: Ogive | None,
+        *,
+        among: Ogive | None = None,
+        into_year: float | None = None,
+    ) -> np.ndarray:
+        """Those of the fish (age, replicate) that `curve` lets through, in classes that start at `smallest`.
+
+        The last class is open. `among` is a curve that the fish have already come through.
+        """
+        at_age, when = at_age * schedules.by_age(curve, self.stock.oldest), self._when(into_year)
+        found = np.zeros((len(smallest), self.world.size))
+        if self.stock.can_be_crowded:
+            table = self._sizes(None, when).among(among).through(curve)
+            for n, (low, high) in enumerate(zip(smallest, [*smallest[1:], np.inf], strict=True)):
+                shares = kernels.at_growth(
+                    table.share_between(low, high), sizes.GROWTH_LEVELS, self.stock.growth, self.stock.rows
+                )
+                found[n] = kernels.weigh(at_age, shares)
+            return found
+        for group, fish in self._by_group(at_age):
+            table = self._sizes(group, when).among(among).through(curve)
+            into = np.searchsorted(smallest, table.classes, side="right") - 1
+            found += kernels.sum_groups(table.by_class(fish)[into >= 0], into[into >= 0], len(smallest))
+        return found
+
+    def mean_length(self) -> np.ndarray:
+        """(age, replicate)"""
+        return self.world.full(self.schedule("length", lambda table: table.mean).reshape(self.stock.oldest, -1))
+
+    def _when(self, into_year: float | None) -> float:
+        if not self.seasonal:
+            return 0.0
+        return self.world.time.season_starts[self.stock.model.season] if into_year is None else into_year
+
+    def _by_group(self, at_age: np.ndarray) -> Iterator[tuple[str | None, np.ndarray]]:
+        shares = {name: self.stock.members[name][self.stock.rows] for name in self._groups}
+        yield None, at_age * (1 - sum(shares.values()))
+        yield from ((name, at_age * share) for name, share in shares.items())
+
+    def _sizes(self, group: str | None, when: float) -> Sizes:
+        stock = self.stock
+
+        def build() -> Sizes:
+            growth = stock.settings.growth_of(group)
+            return self.world.once(
+                ("sizes", _identity(growth), stock.oldest, when), lambda: sizes.sizes(growth, stock.oldest, when)
+            )
+
+        return stock.fixed(("sizes", group, when), build)
+
+
+def _identity(growth: Growth) -> Hashable:
+    return tuple(value.tobytes() if isinstance(value, np.ndarray) else value for value in vars(growth).values())
