@@ -84,9 +84,9 @@ def commands() -> Iterator[str]:
 
 
 def parameters() -> Iterator[str]:
-    yield "# The parameters of `gulf`\n\nEach is published, fitted or assumed."
+    yield "# The parameters of `gulf-2026`\n\nEach is published, fitted or assumed."
     yield f"[Settings](settings.md) says what they mean. {MADE}"
-    scenario, groups = sr.load_scenario("gulf"), {}
+    scenario, groups = sr.load_scenario("gulf-2026"), {}
     for keys, value in paths.leaves(Scenario, scenario.model_dump(exclude_unset=True, exclude_none=True)):
         if len(keys) > 1 and keys[-1] != "label":
             depth = 2 if len(keys) > 2 else 1

@@ -28,7 +28,7 @@ PERIODS = [("winter", 1980, 1989), ("winter", 1990, 1994), ("summer", 1984, 1989
 PERIODS += [("summer", 1995, 2003), ("summer", 2013, 2017)]
 
 
-def read_tows(folder: Path) -> pd.DataFrame:
+def read_tows(folder: Path, last_year: int = 2017) -> pd.DataFrame:
     """Catch rates from the older surveys to 1989 and in winter, and from the August survey from 1990."""
 
     def read(file: str, *names: str) -> pd.DataFrame:
@@ -57,8 +57,9 @@ def read_tows(folder: Path) -> pd.DataFrame:
         "any_catch_record",
     ).query("tow_type_code == 1 and any_catch_record == 1")
     new = new.assign(season="summer", rate=new.catch_teleost_equiv_kg / (new.distance_nmi * new.wing_spread_m))
-    tows = pd.concat([old.query("season == 'winter' or year < 1990"), new], ignore_index=True)
-    return tows.query("100 <= depth_m < 700 and year <= 2017")
+    latest = old.query("year == 2019").assign(rate=lambda x: x.rate * 60 / 3 / 16.94)  # at 3 knots, with the same net
+    tows = pd.concat([old.query("season == 'winter' or year < 1990"), new, latest], ignore_index=True)
+    return tows.query(f"100 <= depth_m < 700 and year <= {last_year}")
 
 
 def with_model(tows: pd.DataFrame, run: xr.Dataset) -> tuple[pd.DataFrame, np.ndarray]:

@@ -1,40 +1,22 @@
-"""Refit gulf and gulf-static to the data through 2015, and predict the Unit 1 surveys of 2016-18.
+"""Hindcast skill: refit without the last years, forecast each index a year ahead, and set that against no change.
 
-Usage: python validation/forecast.py DATA_FOLDER
+Usage: python validation/forecast.py DATA_FOLDER [MODEL ...]
 
-The published strengths of the 2011-13 year classes were estimated from surveys up to 2017. So here they start from
-the paper's prior for a strong year class instead, with a wide spread.
+The priors were chosen with these years in view, and the published strengths of the 2011-13 year classes were estimated
+from surveys up to 2017. So these are kinder than true forecasts.
 """
 
 import sys
 from pathlib import Path
 
-import numpy as np
-
 import spatial_redfish as sr
 
-REMAKE = Path(__file__).parents[1] / "remake_fitted_values"
-sys.path.append(str(REMAKE))
-from real_data import tables  # noqa: E402
+sys.path.append(str(Path(__file__).parents[1] / "remake_fitted_values"))
+from fit_gulf import MODELS, inputs
 
 if __name__ == "__main__":
-    data = tables(Path(sys.argv[1]))
-    for name in ("gulf", "gulf-static"):
-        overrides = {
-            "conditioning.estimate.recent year class.sd": 2,
-            "conditioning.estimate.fasciatus year classes.sd": 2,
-        }
-        for stock in ("mentella", "fasciatus"):
-            strengths = sr.load_scenario("om1").stocks[stock].recruitment.strengths
-            overrides[f"stocks.{stock}.recruitment.strengths"] = [*strengths[:60], *[np.exp(2.1)] * 3, 1, 1, 1]
-        scenario = f"{name}+{REMAKE / 'fit.toml'}"
-        fit = sr.condition(
-            scenario, **data, until=2015, draws=1000 if name == "gulf" else 200, retrospective=0, overrides=overrides
-        )
-        later = fit.residuals[~fit.residuals.used & (fit.residuals.series == "unit1")]
-        print(
-            name,
-            later[["year", "observed", "fitted", "lower", "upper"]].round().to_string(index=False),
-            *fit.warnings,
-            sep="\n",
-        )
+    for name in sys.argv[2:] or MODELS[:-1]:
+        fit = sr.condition(**inputs(name, Path(sys.argv[1])), draws=2, retrospective=8 if "2026" in name else 10)
+        print(name, fit.hindcast.round().to_string(index=False), *fit.warnings, sep="\n")
+        for title, scores in (("MASE", fit.mase), ("Mohn's rho", fit.mohns_rho)):
+            print(title, {key: round(score, 2) for key, score in scores.items()}, flush=True)

@@ -103,14 +103,11 @@ class Sizes:
 
     def by_class(self, at_age: np.ndarray) -> np.ndarray:
         """(class, replicate) from fish (age, replicate)."""
-        found = _over_ages(self.at_length, at_age / self.per)
+        found = _products(self.at_length.swapaxes(0, 1), at_age / self.per)
         return found if self.passing is None else found * self.passing
 
     def _sum(self, by_class: np.ndarray) -> np.ndarray:
-        return (
-            _over_classes(self.at_length, by_class[:, None] * (1.0 if self.passing is None else self.passing))
-            / self.per
-        )
+        return _products(self.at_length, by_class[:, None] * (1.0 if self.passing is None else self.passing)) / self.per
 
 
 def varies(growth: Growth) -> bool:
@@ -161,31 +158,20 @@ def _spread(mean: np.ndarray, sd: np.ndarray, classes: int) -> np.ndarray:
 
 
 @kernel
-def _over_classes(at_length: np.ndarray, by_class: np.ndarray) -> np.ndarray:
-    total = np.zeros((len(at_length), max(at_length.shape[2], by_class.shape[1])))
-    for age in range(len(at_length)):
-        for n in range(len(by_class)):
-            _add_product(total[age], at_length[age, n], by_class[n])
+def _products(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """The sum over j of left[i, j] times right[j], in order. Either's last axis may have length 1."""
+    total = np.zeros((len(left), max(left.shape[2], right.shape[1])))
+    for i in range(len(left)):
+        for j in range(len(right)):
+            if left.shape[2] == 1:
+                share = left[i, j, 0]
+                if share != 0:
+                    for r in range(right.shape[1]):
+                        total[i, r] += share * right[j, r]
+            elif right.shape[1] == 1:
+                for r in range(left.shape[2]):
+                    total[i, r] += left[i, j, r] * right[j, 0]
+            else:
+                for r in range(left.shape[2]):
+                    total[i, r] += left[i, j, r] * right[j, r]
     return total
-
-
-@kernel
-def _over_ages(at_length: np.ndarray, at_age: np.ndarray) -> np.ndarray:
-    total = np.zeros((at_length.shape[1], at_age.shape[1]))
-    for age in range(len(at_length)):
-        for n in range(len(total)):
-            _add_product(total[n], at_length[age, n], at_age[age])
-    return total
-
-
-@kernel
-def _add_product(total: np.ndarray, one: np.ndarray, other: np.ndarray) -> None:
-    """Either factor may be a single number."""
-    if len(one) == len(other):
-        for r in range(len(total)):
-            total[r] += one[r] * other[r]
-        return
-    number, row = (one[0], other) if len(one) == 1 else (other[0], one)
-    if number != 0:
-        for r in range(len(total)):
-            total[r] += number * row[r]

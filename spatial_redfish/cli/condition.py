@@ -11,9 +11,15 @@ from spatial_redfish.cli import options
 
 def condition(
     scenario: options.ScenarioName,
-    catch: Annotated[Path, typer.Option(metavar="FILE", help="Landings by year, and by species or Unit if known.")],
     index: Annotated[Path, typer.Option(metavar="FILE", help="Survey indices, named after the scenario's surveys.")],
     out: options.Out,
+    catch: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Landings by year, species or Unit; by default the conditioned model's."),
+    ] = None,
+    recent_catch: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Landings that replace that model's, or carry them on.")
+    ] = None,
     lengths: Annotated[Path | None, typer.Option(metavar="FILE", help="Numbers at length, by year.")] = None,
     draws: Annotated[int, typer.Option(help="Draws to store.")] = 1000,
     mcmc: Annotated[int, typer.Option(metavar="STEPS", help="Draw by MCMC, not from the Hessian.")] = 0,
@@ -38,6 +44,7 @@ def condition(
             catch=catch,
             index=index,
             lengths=lengths,
+            recent_catch=recent_catch,
             draws=draws,
             mcmc=mcmc,
             retrospective=retrospective,

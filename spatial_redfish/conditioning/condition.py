@@ -14,6 +14,7 @@ from spatial_redfish.conditioning.data import FEWEST_INDEX_VALUES, Data, read_da
 from spatial_redfish.conditioning.fitted_model import Conditioning
 from spatial_redfish.conditioning.mode import find_mode
 from spatial_redfish.conditioning.parameters import Parameters
+from spatial_redfish.conditioning.past_landings import past_landings
 from spatial_redfish.conditioning.replay import Problem
 from spatial_redfish.errors import InputError
 from spatial_redfish.scenario.conditioned import Conditioned
@@ -30,9 +31,10 @@ FEWEST_STEPS = 40
 def condition(
     scenario: ScenarioLike,
     *,
-    catch: TableLike,
+    catch: TableLike | None = None,
     index: TableLike,
     lengths: TableLike | None = None,
+    recent_catch: TableLike | None = None,
     draws: int = 1000,
     mcmc: int = 0,
     retrospective: int = 10,
@@ -45,7 +47,8 @@ def condition(
 
     Args:
         scenario: as for `simulate`. Its `[conditioning]` table says what to estimate.
-        catch, index, lengths: paths or DataFrames.
+        catch, index, lengths: paths or DataFrames. Without `catch`, the scenario's conditioned model gives it.
+        recent_catch: landings that replace that model's in their years, or that carry them on.
         draws: how many to store.
         mcmc: steps of each of 24 chains. With 0, draws come from the normal approximation at the mode.
         retrospective: how many years to peel off, one at a time.
@@ -59,7 +62,12 @@ def condition(
     whole_number("mcmc", mcmc, FEWEST_STEPS if mcmc else 0)
     settings = load_scenario(scenario, {**(overrides or {}), "history.conditioned": None})
     world = check_scenario(settings)
-    everything = read_data(settings, catch, index, lengths)
+    if catch is not None and recent_catch is not None:
+        raise InputError(
+            "recent catch: it adds to a conditioned model's landings. Put those years in the catch instead."
+        )
+    earlier = past_landings(scenario) if catch is None else None
+    everything = read_data(settings, recent_catch if catch is None else catch, index, lengths, earlier)
     _require_landings(everything, settings, world.units)
     require_memory(draws * (3 * batches.state_bytes(world) + 500 * len(world.settings)), "Ask for fewer draws.")
     data = everything if until is None else everything.until(until)
@@ -76,7 +84,7 @@ def condition(
         x = np.column_stack([mode.x, drawn.x])
         replay = problem.replay(x, keep_rates=True)
         years = [year for year in range(last - 1, last - 1 - retrospective, -1) if _enough(data.until(year))]
-        peels = diagnostics.retrospective(problem, mode, years)
+        peels, hindcast = diagnostics.retrospective(problem, mode, years)
     parameters, count = problem.parameters, len(problem.parameters)
     assert replay.harvest_rate is not None
     layout = (settings.time.first_year, list(settings.time.seasons), settings.species, world.units)
@@ -105,6 +113,7 @@ def condition(
         r_hat=None if drawn.r_hat is None else float(drawn.r_hat.max()),
         effective_size=None if drawn.effective_size is None else float(drawn.effective_size.min()),
         notes=everything.notes,
+        hindcast=hindcast,
     )
 
 

@@ -1,7 +1,7 @@
 """A user's catches, indices and lengths, matched to a scenario's species, Units, surveys and fleets."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -83,10 +83,63 @@ class Data:
         return replace(self, indices=indices, lengths=lengths)
 
 
-def read_data(scenario: Scenario, catch: TableLike, index: TableLike, lengths: TableLike | None) -> Data:
-    catches = _in_unit(read_catches(catch, any_unit=not scenario.unit.is_mass), scenario)
+def read_data(
+    scenario: Scenario,
+    catch: TableLike | None,
+    index: TableLike,
+    lengths: TableLike | None,
+    earlier: Mapping[str, np.ndarray] | None = None,
+) -> Data:
+    """`earlier` landings stand for the years before those of `catch`, and for any after them."""
+    notes: list[str] = []
+    first = scenario.time.first_year
+    landings, listed = (
+        ({}, range(first, first)) if catch is None else _landings(catch, scenario, notes, needed=not earlier)
+    )
+    if earlier:
+        landings = _joined(earlier, landings, listed, scenario, notes)
+    elif listed.start > first:
+        notes.append(f"There are no landings before {listed.start}, so they are taken as nil from {first}.")
+    last = first - 1 + max(map(len, landings.values()), default=0)
     surveys = _in_unit(read_indices(index), scenario)
-    notes, first, last = catches.notes + surveys.notes, scenario.time.first_year, catches.last_year
+    notes += surveys.notes
+    indices = [_index(each, scenario, surveys.file, last, notes) for each in surveys.series]
+    measured = [] if lengths is None else _lengths(lengths, scenario, last, notes)
+    data = Data({key: values.tolist() for key, values in landings.items()}, last, indices, measured, notes)
+    if data.index_values < FEWEST_INDEX_VALUES:
+        raise InputError(f"{surveys.file}: too few values to fit a model. Give at least {FEWEST_INDEX_VALUES}.")
+    return data
+
+
+def _joined(
+    earlier: Mapping[str, np.ndarray],
+    given: Mapping[str, np.ndarray],
+    listed: range,
+    scenario: Scenario,
+    notes: list[str],
+) -> dict[str, np.ndarray]:
+    first = scenario.time.first_year
+    known = range(first, first + len(next(iter(earlier.values()))))
+    if listed.start > known.stop:
+        raise InputError(
+            f"recent catch: there is none for {known.stop}. Give every year from then, with 0 if it was nil."
+        )
+    years = range(first, max(known.stop, listed.stop))
+    found = {key: np.pad(x, (0, len(years) - len(x))) * ~np.isin(years, listed) for key, x in earlier.items()}
+    for key, values in given.items():
+        found.setdefault(key, np.zeros(len(years)))[: len(values)] += values
+    but = f", except in {listed.start}-{listed.stop - 1}" * bool(listed and listed.start < known.stop)
+    notes.append(f"The landings of {first}-{known.stop - 1} are those of the conditioned model{but}.")
+    return found
+
+
+def _landings(
+    catch: TableLike, scenario: Scenario, notes: list[str], *, needed: bool
+) -> tuple[dict[str, np.ndarray], range]:
+    """Each series from the scenario's first year, and the years that the file lists."""
+    catches = _in_unit(read_catches(catch, any_unit=not scenario.unit.is_mass), scenario)
+    notes += catches.notes
+    first, last = scenario.time.first_year, catches.last_year
     landings: dict[str, np.ndarray] = {}
     for each in catches.series:
         _require_years(catches.file, each.rows, each.years, first, last)
@@ -104,16 +157,9 @@ def read_data(scenario: Scenario, catch: TableLike, index: TableLike, lengths: T
     listed = {int(year) for each in catches.series for year in each.years}
     if gaps := sorted(set(range(min(listed), last + 1)) - listed):
         raise InputError(f"{catches.file}: there is no catch for {gaps[0]}. Give every year, with 0 if it was nil.")
-    if min(listed) > first:
-        notes.append(f"There are no landings before {min(listed)}, so they are taken as nil from {first}.")
-    indices = [_index(each, scenario, surveys.file, last, notes) for each in surveys.series]
-    measured = [] if lengths is None else _lengths(lengths, scenario, last, notes)
-    data = Data({key: values.tolist() for key, values in landings.items()}, last, indices, measured, notes)
-    if data.index_values < FEWEST_INDEX_VALUES:
-        raise InputError(f"{surveys.file}: too few values to fit a model. Give at least {FEWEST_INDEX_VALUES}.")
-    if not any(values.any() for values in landings.values()):
+    if needed and not any(values.any() for values in landings.values()):
         raise InputError(f"{catches.file}: every catch is zero, so the stock's size cannot be told. Check the file.")
-    return data
+    return landings, range(min(listed), last + 1)
 
 
 def _in_unit(table: Yearly, scenario: Scenario) -> Yearly:

@@ -70,17 +70,40 @@ def biomass(problem: Problem, replay: Replay) -> pd.DataFrame:
     return _by_stock(problem, ssb=replay.ssb[..., 0], lower=lower, upper=upper)
 
 
-def retrospective(problem: Problem, mode: Mode, last_years: Sequence[int]) -> pd.DataFrame:
-    """Spawning biomass up to each of `last_years`, refitted without the later observations."""
+def retrospective(problem: Problem, mode: Mode, last_years: Sequence[int]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Refit without the observations after each of `last_years`: spawning biomass up to it, and the forecasts."""
     tables = [pd.DataFrame(columns=["stock", "year", "ssb", "last_year", "converged"])]
-    start = mode.x
+    everything, start, forecasts = problem.data, mode.x, []
     for year in last_years:
-        problem = problem.with_data(problem.data.until(year))
+        problem = problem.with_data(everything.until(year))
         peeled = find_mode(problem, start)
-        table = _by_stock(problem, ssb=problem.replay(peeled.x[:, None]).ssb[..., 0])
+        replay = problem.replay(peeled.x[:, None])
+        table = _by_stock(problem, ssb=replay.ssb[..., 0])
         tables.append(table[table["year"] <= year].assign(last_year=year, converged=peeled.converged))
+        forecasts += _forecasts(everything, problem, replay, year + 1)
         start = peeled.x
-    return pd.concat(tables[1:] or tables, ignore_index=True)
+    hindcast = pd.DataFrame(forecasts, columns=["series", "year", "observed", "forecast", "no_change"])
+    return pd.concat(tables[1:] or tables, ignore_index=True), hindcast.sort_values(
+        ["series", "year"], ignore_index=True
+    )
+
+
+def _forecasts(
+    everything: Data, problem: Problem, replay: Replay, year: int
+) -> list[tuple[str, int, float, float, float]]:
+    """For each index that was observed in `year` and before it."""
+    whole = {index.name: index for index in everything.indices if year in index.years and not index.averaged}
+    return [
+        (
+            used.name,
+            year,
+            whole[used.name].values[len(used.values)],
+            problem.fitted(used, predicted)[year - problem.first_year, 0],
+            used.values[-1],
+        )
+        for used, predicted in zip(problem.data.indices, replay.indices, strict=True)
+        if used.name in whole
+    ]
 
 
 def mohns_rho(full: pd.DataFrame, peels: pd.DataFrame) -> dict[str, float]:

@@ -2,10 +2,11 @@
 
 import json
 import os
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from spatial_redfish import files
@@ -16,9 +17,10 @@ from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.tables.writing import write_csv
 
 MODEL_FILE, SCENARIO_FILE = "model.nc", "scenario.toml"
-TABLES = ("estimates", "residuals", "length_residuals", "biomass", "retrospective")
+TABLES = ("estimates", "residuals", "length_residuals", "biomass", "retrospective", "hindcast")
 FILES = (MODEL_FILE, SCENARIO_FILE, "report.html", *(f"{name}.csv" for name in TABLES))
 HIGHEST_R_HAT, LEAST_EFFECTIVE_SIZE = 1.05, 400
+FEWEST_FORECASTS = 3
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class Conditioning:
         estimates: by parameter; for year classes, the factor on the scenario's strength.
         residuals, length_residuals: by observation.
         biomass, retrospective: spawning biomass by stock and year.
+        hindcast: each index as a retrospective fit forecast it a year ahead, and its value the time before.
         hessian: of minus the log posterior at the mode, on the parameters' log or logit scales.
         misfit: by series, minus the log likelihood at the mode, less that of a perfect fit.
         kept: the share of normal draws that survived, or of MCMC proposals that were accepted.
@@ -52,6 +55,17 @@ class Conditioning:
     r_hat: float | None
     effective_size: float | None
     notes: list[str]
+    hindcast: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    @property
+    def mase(self) -> dict[str, float]:
+        """By index with at least three forecasts: their mean absolute log error, over that of forecasting no change."""
+        if self.hindcast.empty:
+            return {}
+        table = self.hindcast.set_index("series")
+        errors = table[["forecast", "no_change"]].div(table["observed"], axis=0).apply(np.log).abs().groupby("series")
+        means = errors.mean()[errors.size() >= FEWEST_FORECASTS]
+        return (means["forecast"] / means["no_change"]).replace(np.inf, np.nan).dropna().to_dict()
 
     @property
     def aic(self) -> float:
@@ -89,6 +103,7 @@ class Conditioning:
             "effective_parameters",
             "misfit",
             "mohns_rho",
+            "mase",
             "kept",
             "r_hat",
             "effective_size",

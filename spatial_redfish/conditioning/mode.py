@@ -7,7 +7,6 @@ import numpy as np
 from spatial_redfish.conditioning.parameters import BOUND
 from spatial_redfish.conditioning.replay import Problem
 from spatial_redfish.numerics import geodesic
-from spatial_redfish.numerics.derivatives import linearised
 
 
 @dataclass(frozen=True)
@@ -42,14 +41,6 @@ def find_mode(problem: Problem, start: np.ndarray | None = None) -> Mode:
     priors = len(problem.fished) + len(problem.parameters.prior_residuals(x[: len(problem.parameters), None]))
     data = slopes[: len(slopes) - priors]
     return Mode(x, float(0.5 * residuals @ residuals), slopes.T @ slopes, data.T @ data, converged)
-
-
-def normal_around(problem: Problem, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A centre and covariance from the mean curvature at several points (parameter, point) of the posterior."""
-    fits = [linearised(problem.residuals, x, geodesic.STEP) for x in points.T]
-    covariance = np.linalg.inv(np.mean([slopes.T @ slopes for _, slopes in fits], axis=0))
-    gradient = np.mean([slopes.T @ residuals for residuals, slopes in fits], axis=0)
-    return points.mean(axis=1) - covariance @ gradient, covariance
 
 
 def _surviving_start(problem: Problem) -> np.ndarray:

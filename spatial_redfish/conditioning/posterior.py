@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spatial_redfish.conditioning.mode import Mode, normal_around
+from spatial_redfish.conditioning.mode import Mode
 from spatial_redfish.conditioning.parameters import BOUND
 from spatial_redfish.conditioning.replay import Problem
 from spatial_redfish.errors import InputError
-from spatial_redfish.numerics import mcmc
+from spatial_redfish.numerics import hamiltonian, mcmc
 
 CHAINS, BATCH, MOST_BATCHES = 24, 500, 40
 
@@ -49,14 +49,8 @@ def mcmc_draws(
     random: np.random.Generator,
     progress: Callable[[int, int], None] | None,
 ) -> Posterior:
-    def log_density(x: np.ndarray) -> np.ndarray:
-        inside = (np.abs(x) <= BOUND).all(axis=0)
-        return np.where(inside, problem.log_posterior(x.clip(-BOUND, BOUND)), -np.inf)
-
     start = normal_draws(problem, mode, CHAINS, random).x
-    chains = mcmc.sample(
-        log_density, start, lambda x: normal_around(problem, x), steps=steps, random=random, progress=progress
-    )
+    chains = hamiltonian.sample(problem.residuals, start, BOUND, steps=steps, random=random, progress=progress)
     pooled = np.hstack(list(chains.x))
     chosen = random.choice(pooled.shape[1], count, replace=count > pooled.shape[1])
     return Posterior(pooled[:, chosen], chains.acceptance, *mcmc.diagnostics(chains.x))

@@ -40,6 +40,8 @@ def _score(settings: MetricSettings, outcome: Outcome) -> np.ndarray:
     if tests := settings.given(COMPARISONS):
         level = getattr(settings, tests[0]) * (1.0 if yardstick is None else yardstick)
         values = TESTS[tests[0]](values, level)
+        if settings.due_to_fishing:
+            values = values & ~TESTS[tests[0]](outcome.no_fishing_ssb, level)
     elif yardstick is not None:
         values = _ratio(values, yardstick)
     window = _window(settings, outcome.years)

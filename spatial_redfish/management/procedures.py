@@ -73,7 +73,8 @@ class Composed:
             )
         if not shares:
             return self._decision(limit=limit)
-        return self._decision(by_unit={int(unit): limit * x / sum(shares.values()) for unit, x in shares.items()})
+        by_unit = {unit: limit * x / sum(shares.values()) for unit, x in shares.items()}
+        return self._decision(by_unit={int(n): x for n, x in (by_unit | (self.settings.unit_limits or {})).items()})
 
     def _decision(self, **limits: Any) -> Decision:
         settings, closures = self.settings, list(self.settings.closures.values())

@@ -68,6 +68,8 @@ class MetricSettings(Settings):
     """The same, if it is below."""
     at_most: float | None = None
     """The same, with equality counted."""
+    due_to_fishing: bool | None = None
+    """For ssb: count a year only if, with no catch in the projection, it would not have counted."""
     years: Span | None = None
     """The calendar years to score; all of the projection by default."""
     projection_years: Span | None = None
@@ -123,6 +125,8 @@ class MetricSettings(Settings):
         ):
             if needed != (getattr(self, name) is not None):
                 raise Misplaced(f"{path}.{name}", f"it goes with {when}. Give both, or neither.")
+        if self.due_to_fishing and not (self.of == "ssb" and self.given(("below", "at_most"))):
+            raise Misplaced(f"{path}.due_to_fishing", 'it goes with of = "ssb" and below. Give those, or remove it.')
         if self.stocks and self.of not in OF_STOCKS:
             raise Misplaced(f"{path}.stocks", f"{self.of} is of all stocks together. Remove this.")
         is_share = self.given(COMPARISONS) and self.over_years in (None, "mean", "lowest", "highest", "last")

@@ -130,6 +130,8 @@ class Procedure(Settings):
     """Divide the limit between Units, as in { 1 = 0.6, 2 = 0.4 }."""
     unit_surveys: dict[str, str] | None = None
     """Or divide it as the recent indices of the Units' surveys stand, as in { 1 = "unit1", 2 = "unit2" }."""
+    unit_limits: dict[str, NonNegative] | None = None
+    """Beside either: constant limits for other Units, as in { 2 = 8.5 }, which add to the rule's."""
     fleet_shares: dict[str, Share] | None = None
     """Or divide it between the fleets, in place of the scenario's shares."""
     effort: NonNegative | dict[str, NonNegative] | None = None
@@ -170,6 +172,13 @@ class Procedure(Settings):
             raise Misplaced(splits[0], f"it excludes {splits[1]}. Keep one of the two.")
         if not all(unit.isdecimal() for unit in self.unit_shares or self.unit_surveys or []):
             raise Misplaced(splits[0], "its keys are the Units' numbers. Write { 1 = ..., 2 = ... }.")
+        divided = self.unit_shares or self.unit_surveys
+        if self.unit_limits and not (divided and all(x.isdecimal() and x not in divided for x in self.unit_limits)):
+            raise Misplaced(
+                "unit_limits", "it is for the Units that unit_shares or unit_surveys leaves out. Give both."
+            )
+        if self.unit_limits and self.change_limit:
+            raise Misplaced("unit_limits", "it excludes change_limit. Keep one of the two.")
         if min(self.exponent.values() if isinstance(self.exponent, dict) else [self.exponent], default=0) < 0.1:
             raise Misplaced("exponent", "it is too small. Give 0.1 or more; hyperdepletion is above 1.")
         if self.cap is not None and self.floor is not None and self.floor > self.cap:

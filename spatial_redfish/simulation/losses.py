@@ -45,16 +45,17 @@ class Losses:
 
     def put_back(self) -> None:
         for name, away in reversed(self.away.items()):
-            self._shift(name, self.model.season - 1, -away / (1 - away))
+            if away.any():
+                self._shift(name, self.model.season - 1, -away / (1 - away))
 
     def take_out(self) -> None:
         for name, due in self.due.items():
-            self._shift(name, self.model.season, due)
+            if due.any():
+                self._shift(name, self.model.season, due)
             self.away[name][:] = due
 
     def _shift(self, name: str, season: int, share: np.ndarray) -> None:
-        if share.any():
-            kernels.shift(self.stock.numbers, self.stock.rows, share, *self.cells[name][season])
+        kernels.shift(self.stock.numbers, self.stock.rows, share, *self.cells[name][season])
 
     def _active(self) -> list[tuple[str, Loss]]:
         return [each for each in self.stock.settings.losses.items() if within(self.model.year, each[1].years)]

@@ -104,6 +104,7 @@ def stored_axes(scenarios: Sequence[Scenario]) -> dict[str, tuple[str, ...]]:
     axes: dict[str, tuple[str, ...]] = {"u_msy": ("year", "stock")}
     axes |= dict.fromkeys(("lrp", "usr"), ("year", "stock") if moving else ("stock",))
     axes |= dict.fromkeys(("unfished_ssb", "ssb_msy", "msy"), ("stock",))
-    if moving or any(metric.relative_to == "no_fishing" for each in scenarios for metric in each.metrics.values()):
+    metrics = (metric for each in scenarios for metric in each.metrics.values())
+    if moving or any(metric.relative_to == "no_fishing" or metric.due_to_fishing for metric in metrics):
         axes["no_fishing_ssb"] = ("year", "stock")
     return axes

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from spatial_redfish.numerics import mcmc
+from spatial_redfish.assessment.mcmc import sample
+from spatial_redfish.numerics import hamiltonian, mcmc
 
 
 def test_mcmc_samples_a_banana():
@@ -11,10 +12,34 @@ def test_mcmc_samples_a_banana():
         return -0.5 * (x[0] ** 2 + (x[1] - 0.5 * x[0] ** 2) ** 2 / 0.25)
 
     random = np.random.default_rng(0)
-    chains = mcmc.sample(log_density, np.zeros((2, 32)), lambda _: (np.zeros(2), np.eye(2)), steps=2000, random=random)
+    chains = sample(log_density, np.zeros((2, 32)), lambda _: (np.zeros(2), np.eye(2)), steps=2000, random=random)
     x, y = np.hstack(list(chains.x))
     assert [x.var(), y.mean(), (y - 0.5 * x**2).std()] == pytest.approx([1, 0.5, 0.5], abs=0.08)
     assert mcmc.diagnostics(chains.x)[0].max() < 1.05
+
+
+def test_hamiltonian_chains_sample_a_banana_among_many_other_parameters():
+    def residuals(x):
+        return np.vstack([x[0], (x[1] - 0.5 * x[0] ** 2) / 0.2, 10 * (x[2:] - x[0])])
+
+    random = np.random.default_rng(0)
+    chains = hamiltonian.sample(residuals, 0.1 * random.standard_normal((30, 24)), 20, steps=400, random=random)
+    x, y, z = np.hstack(list(chains.x))[:3]
+    assert [x.var(), y.mean(), (y - 0.5 * x**2).std(), (z - x).std()] == pytest.approx([1, 0.5, 0.2, 0.1], rel=0.08)
+    r_hat, size = mcmc.diagnostics(chains.x)
+    assert r_hat.max() < 1.05 and size.min() > 400
+
+
+def test_hamiltonian_chains_are_exact_where_the_surrogate_is_not():
+    """A normal density that drops by a factor of e^2 above 0, cut off at 2."""
+
+    def residuals(x):
+        return np.vstack([x, 2.0 * (x > 0)])
+
+    random = np.random.default_rng(0)
+    x = hamiltonian.sample(residuals, random.uniform(-1, 1, (1, 24)), 2, steps=1000, random=random).x
+    assert (x > 0).mean() == pytest.approx(1 / (1 + np.e**2), abs=0.012)
+    assert x.min() > -2 and (x**2).mean() == pytest.approx(0.7737, abs=0.03)
 
 
 def test_effective_size_is_that_of_an_autoregression_and_r_hat_sees_a_stray_chain():

@@ -211,3 +211,13 @@ def test_a_score_that_is_missing_never_passes():
         COD, "no-fishing", replicates=2, objectives=sr.Metric("a", lambda o: o.catch[:, 0] * np.nan, pass_at_least=0)
     )
     assert sr.metrics_table(study).query("metric == 'a'").passed.tolist() == [False]
+
+
+def test_years_that_would_have_been_bad_anyway_are_not_due_to_fishing(runs):
+    level = float(runs["rate0"].ssb.sel(year=slice(2011, None)).quantile(0.3))
+    harm = {"metrics": {"harm": {"of": "ssb", "below": level, "due_to_fishing": True}}}
+    table = sr.metrics_table(sr.evaluate(FISHED, RATES, replicates=40, objectives=harm))
+    low = {name: float((run.ssb.sel(year=slice(2011, None)) < level).mean()) for name, run in runs.items()}
+    assert (
+        value(table, "harm", "rate0") == 0 < value(table, "harm", "rate4") == pytest.approx(low["rate4"] - low["rate0"])
+    )

@@ -7,7 +7,6 @@ import weakref
 import mesa
 import numpy as np
 import pytest
-from places import ROOT
 
 import spatial_redfish as sr
 
@@ -70,12 +69,10 @@ def test_the_fitted_history_follows_the_collapse_and_the_rise(runs):
     assert (low < real).all() and (real < high).all() and (high < 10 * low).all()
 
 
-@pytest.mark.parametrize("name", ["gulf", "gulf-static"])
-def test_the_manual_gives_the_shipped_posteriors_diagnostics(name):
-    summary = json.loads(sr.build_model(name).world.conditioned.method)
-    assert summary["converged"] and summary["r_hat"] < 1.1  # Gelman and Rubin's mark; gulf misses our own of 1.05
-    manual = (ROOT / "docs" / "main-job.md").read_text(encoding="utf-8")
-    assert f"{summary['r_hat']:.2f}; {summary['effective_size']:.0f}" in manual
+@pytest.mark.parametrize("name", ["", "-static", "-2026", "-2026-died", "-2026-left", "-2026-small"])
+def test_the_shipped_posteriors_have_converged(name):
+    summary = json.loads(sr.build_model(f"gulf{name}").world.conditioned.method)
+    assert summary["converged"] and summary["r_hat"] <= 1.05 and summary["effective_size"] >= 400
 
 
 def test_the_history_lands_the_real_catches(real_data):

@@ -31,6 +31,8 @@ def test_limits_by_unit_follow_the_seasonal_boundary():
     assert catch_in(run, run.unit == 2).values == pytest.approx(6) and (run.catch_limit == 8).all()
     composed = gulf(Procedure(rule="constant", limit=8, unit_shares={"1": 0.25, "2": 0.75}))
     np.testing.assert_array_equal(composed.catch, run.catch)
+    beside = gulf(Procedure(rule="constant", limit=2, unit_shares={"1": 1}, unit_limits={"2": 6}))
+    np.testing.assert_array_equal(beside.catch, run.catch)
 
 
 def test_a_closed_season_gives_its_share_to_the_other():

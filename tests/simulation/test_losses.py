@@ -14,9 +14,9 @@ MOVES = {
 }
 
 
-def cohort(loss, year, others={}, born=2000):
+def cohort(loss, year, others=(), born=2000):
     """Its fish by cell, after the first season of `year`."""
-    model = sr.build_model(COD, overrides=STEADY | others | ({"stocks.cod.losses.odd": loss} if loss else {}))
+    model = sr.build_model(COD, overrides=STEADY | dict(others) | ({"stocks.cod.losses.odd": loss} if loss else {}))
     model.run_until(year)
     model.step()
     return next(each for each in model.stocks["cod"].cohorts if each.year_class == born).numbers[:, 0]

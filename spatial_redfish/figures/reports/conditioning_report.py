@@ -47,6 +47,9 @@ def findings(fit: Conditioning) -> list[str]:
     if fit.mohns_rho:
         rhos = ", ".join(f"{rho:+.2f} for {stock}" for stock, rho in fit.mohns_rho.items())
         lines.append(f"Mohn's rho of spawning biomass over {fit.retrospective['last_year'].nunique()} peels: {rhos}.")
+    if fit.mase:
+        scores = ", ".join(f"{score:.2f} for {series}" for series, score in fit.mase.items())
+        lines.append(f"Error of forecasts a year ahead, where forecasting no change scores 1 (MASE): {scores}.")
     if len(later := fit.residuals[~fit.residuals["used"]]):
         inside = later["observed"].between(later["lower"], later["upper"]).sum()
         lines.append(f"Of {len(later)} later observations, {inside} fall within their predicted 90% intervals.")
