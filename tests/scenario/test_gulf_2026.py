@@ -53,7 +53,7 @@ def test_the_index_falls_by_a_third(name):
 
 def test_only_unit_2_tells_deaths_from_departure():
     died, left = central("gulf-2026-died"), central("gulf-2026-left")
-    assert index(left).sel(year=2024) == pytest.approx(index(died).sel(year=2024), rel=0.15)
+    assert index(left).sel(year=2024).item() == pytest.approx(index(died).sel(year=2024).item(), rel=0.15)
     assert index(left, "unit2").sel(year=2024) > 2 * index(died, "unit2").sel(year=2024)
 
 
