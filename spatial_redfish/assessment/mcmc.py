@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import linalg
 
-from spatial_redfish.numerics.mcmc import Chains, diagnostics, evenly
+from spatial_redfish.numerics.mcmc import Chains, Walk, diagnostics
 
 __all__ = ["diagnostics", "sample"]
 FREEDOM = 50.0
@@ -30,14 +30,14 @@ def sample(
     covariance from the chains' positions. Warm-up renews them and tunes the step; after it all is fixed, and
     the chains are independent.
     """
-    (size, count), warm_up, chains = start.shape, steps // 8, np.arange(start.shape[1])
-    x, density, reach = start.copy(), log_density(start), 0.5
-    visited, stays, accepted = [], [], 0
+    (size, count), warm_up = start.shape, steps // 8
+    walk, reach = Walk(start, log_density(start)), 0.5
 
     def reference(z: np.ndarray) -> np.ndarray:
         return -0.5 * (FREEDOM + size) * np.log1p((z**2).sum(axis=0) / FREEDOM)
 
     for step in range(steps):
+        x, density = walk.x, walk.height
         if step in {warm_up * quarter // 4 for quarter in range(4)}:
             centre, covariance = approximate(x)
             root = np.linalg.cholesky(covariance)
@@ -48,15 +48,9 @@ def sample(
         proposals = centre[:, None] + root @ tried.reshape(size, -1)
         proposed = log_density(proposals).reshape(TRIES, count)
         good = np.log(random.random((TRIES, count))) < proposed - reference(tried) - density + reference(z)
-        moves, first = good.any(axis=0), good.argmax(axis=0)
         if step < warm_up:
             reach = min(reach * np.exp(0.3 * (good.mean() - ACCEPTANCE)), 3.0)
-        else:
-            visited.append(x)
-            stays.append(np.where(moves, first + 1, TRIES))
-            accepted += moves.sum()
-        x = np.where(moves, proposals[:, first * count + chains], x)
-        density = np.where(moves, proposed[first, chains], density)
+        walk.step(proposals, proposed, good, keep=step >= warm_up)
         if progress:
             progress(step + 1, steps)
-    return Chains(evenly(np.array(visited), np.array(stays)), accepted / np.sum(stays))
+    return walk.chains()

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from spatial_redfish.numerics.derivatives import Batched, linearised
-from spatial_redfish.numerics.mcmc import Chains, evenly
+from spatial_redfish.numerics.mcmc import Chains, Walk
 from spatial_redfish.numerics.surrogate import Surrogate, fit_surrogate
 
 TRIES = 4
@@ -39,11 +39,11 @@ def sample(
     Minus the log density is half the sum of squared residuals. The first quarter of `steps` is warm-up. After it
     nothing is tuned, and the chains are independent.
     """
-    (size, count), warm_up, chains = start.shape, steps // 4, np.arange(start.shape[1])
+    (size, count), warm_up = start.shape, steps // 4
     posterior = _Posterior(residuals, bound)
-    x, energy, leap = start.copy(), posterior.energy(start), 0.2
-    visited, stays, accepted = [], [], 0
+    walk, leap = Walk(start, posterior.energy(start)), 0.2
     for step in range(steps):
+        x, energy = walk.x, walk.height
         if step in {warm_up * n // ROUNDS for n in range(ROUNDS)}:
             surrogate = posterior.surrogate(x, np.median(energy) + FAR, leap, random)
             duration = DURATION * np.linalg.norm(surrogate.axes @ surrogate.whitened(x), 2) / count**0.5
@@ -54,18 +54,12 @@ def sample(
         proposals = surrogate.restored(end)
         proposed = posterior.energy(proposals, remember=step < warm_up).reshape(TRIES, count)
         good = np.log(random.random((TRIES, count))) < energy - proposed - kinetic.reshape(TRIES, count)
-        moves, first = good.any(axis=0), good.argmax(axis=0)
         if step < warm_up:
             leap = min(leap * np.exp(np.exp(-np.nan_to_num(error, nan=99).clip(0)).mean() - SMOOTHNESS), 0.5)
-        else:
-            visited.append(x)
-            stays.append(np.where(moves, first + 1, TRIES))
-            accepted += moves.sum()
-        x = np.where(moves, proposals[:, first * count + chains], x)
-        energy = np.where(moves, proposed[first, chains], energy)
+        walk.step(proposals, proposed, good, keep=step >= warm_up)
         if progress:
             progress(step + 1, steps)
-    return Chains(evenly(np.array(visited), np.array(stays)), accepted / np.sum(stays))
+    return walk.chains()
 
 
 class _Posterior:

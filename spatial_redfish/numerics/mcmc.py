@@ -16,7 +16,32 @@ class Chains:
     acceptance: float
 
 
-def evenly(visited: np.ndarray, stays: np.ndarray) -> np.ndarray:
+class Walk:
+    """Chains that try several proposals in a step, and use them up to the first that succeeds."""
+
+    def __init__(self, start: np.ndarray, height: np.ndarray) -> None:
+        """`height` is whatever the sampler judges a point by, for each column of `start`."""
+        self.x, self.height = start.copy(), height
+        self._visited: list[np.ndarray] = []
+        self._stays: list[np.ndarray] = []
+        self._accepted = 0
+
+    def step(self, proposals: np.ndarray, heights: np.ndarray, good: np.ndarray, *, keep: bool) -> None:
+        """`heights` and `good` are (try, chain), and `proposals` has a column for each of those in order."""
+        (tries, count), moves, first = good.shape, good.any(axis=0), good.argmax(axis=0)
+        if keep:
+            self._visited.append(self.x)
+            self._stays.append(np.where(moves, first + 1, tries))
+            self._accepted += moves.sum()
+        chains = np.arange(count)
+        self.x = np.where(moves, proposals[:, first * count + chains], self.x)
+        self.height = np.where(moves, heights[first, chains], self.height)
+
+    def chains(self) -> Chains:
+        return Chains(_evenly(np.array(self._visited), np.array(self._stays)), self._accepted / np.sum(self._stays))
+
+
+def _evenly(visited: np.ndarray, stays: np.ndarray) -> np.ndarray:
     """Each chain at equal intervals of its own proposals, up to the fewest that any chain has made."""
     clock = np.cumsum(stays, axis=0)
     times = np.linspace(0, clock[-1].min() - 1, min(KEPT_STEPS, len(stays))).round()
