@@ -93,7 +93,7 @@ class Composed:
         if settings.rule == "harvest-rate":
             recent = self._recent_mean(seen)
             working.append(("Recent geometric mean, {unit}", recent))
-            return self._constant("harvest_rate", seen) * recent
+            return self._constant("harvest_rate", seen) * recent * self._brake(recent, seen, working)
         ratio = self.index_ratio(seen, working)
         if settings.exponent != 1:
             ratio = ratio ** (1 / self._constant("exponent", seen))
@@ -108,6 +108,18 @@ class Composed:
             ("Limit by species, {unit}", limits),
         ]
         return limits
+
+    def _brake(self, recent: np.ndarray, seen: Observations, working: Working) -> float | np.ndarray:
+        """The share of the full harvest rate that the hockey stick allows, (replicate, 1 or species)."""
+        settings = self.settings
+        if settings.slow_below is None:
+            return 1.0
+        each = isinstance(settings.slow_below, dict)
+        status = (recent if each else recent.sum(axis=-1, keepdims=True)) / self._constant("slow_below", seen)
+        share = np.clip((status - settings.stop_at) / (1 - settings.stop_at), 0, 1)
+        apart = each and settings.by_species
+        working.append(("Share of the full harvest rate", share if apart else share.min(axis=-1)))
+        return share if apart else share.min(axis=-1, keepdims=True)
 
     def index_ratio(self, seen: Observations, working: Working) -> np.ndarray:
         """J, (replicate, species): the recent index over that of the reference years."""

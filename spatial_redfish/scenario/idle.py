@@ -47,7 +47,7 @@ def in_scenario(scenario: Scenario) -> Iterator[str]:
 
 def in_procedure(settings: Procedure) -> Iterator[str]:
     """The index rule's constants are let be, since most procedures inherit them."""
-    rules = {"limit": "constant", "harvest_rate": "harvest-rate", "risk": "risk"}
+    rules = {"limit": "constant", "harvest_rate": "harvest-rate", "slow_below": "harvest-rate", "risk": "risk"}
     yield from _unused(settings, "", tuple(x for x in rules if rules[x] != settings.rule), f'rule = "{settings.rule}"')
     if settings.assessment and settings.change_limit and settings.assessment.interval > settings.interval:
         years = settings.assessment.interval

@@ -9,7 +9,7 @@ from spatial_redfish.scenario.base import Age, Misplaced, NonNegative, Positive,
 from spatial_redfish.scenario.fishery import Closure
 from spatial_redfish.scenario.surveys import main_survey
 
-CONSTANTS = ("intercept", "slope", "penalty", "threshold", "exponent", "harvest_rate")
+CONSTANTS = ("intercept", "slope", "penalty", "threshold", "exponent", "harvest_rate", "slow_below")
 """The settings that may be tables by species."""
 
 
@@ -122,6 +122,10 @@ class Procedure(Settings):
     """Constant rule: the limit, kt."""
     harvest_rate: NonNegative | dict[str, NonNegative] = 0.0
     """Harvest-rate rule: the share of the index, which may be a table by species."""
+    slow_below: Positive | dict[str, Positive] | None = None
+    """Harvest-rate rule: the rate falls once the index is below this, kt. In a table, the weakest species decides."""
+    stop_at: Annotated[float, Field(ge=0, lt=1)] = 0.0
+    """Harvest-rate rule: the rate reaches zero at this share of slow_below."""
     multiplier: NonNegative = 1.0
     """Factor on the rule's limit."""
     by_species: bool = False
@@ -189,6 +193,8 @@ class Procedure(Settings):
             for name in (*splits, "cap", "floor", "ramp", "change_limit"):
                 if getattr(self, name) is not None:
                     raise Misplaced(name, 'the effort rule sets no catch limit. Remove this, or use rule = "constant".')
+        if self.stop_at and self.slow_below is None:
+            raise Misplaced("stop_at", "it is a share of slow_below. Give that too.")
         self._check_assessment()
         if self.rule == "index" and not (self.intercept or self.slope):
             raise Misplaced("rule", 'the index rule has no constants. Give them, or add extends = "mp20".')
@@ -201,5 +207,9 @@ class Procedure(Settings):
             return
         if self.rule not in ("harvest-rate", "risk"):
             raise Misplaced("assessment", f'the {self.rule} rule uses none. Set rule = "harvest-rate" or "risk".')
+        if self.slow_below is not None:
+            raise Misplaced(
+                "slow_below", "it is a level of the index, which an assessment replaces. Remove one of them."
+            )
         if self.by_species or isinstance(self.harvest_rate, dict):
             raise Misplaced("assessment", "it is of all species together. Give one harvest_rate, and no by_species.")

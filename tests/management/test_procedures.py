@@ -129,3 +129,20 @@ def test_limits_by_unit_follow_each_units_survey():
     index = np.exp(np.log(run.large_index.sel(year=slice(2028, 2030))).mean("year")).sum("species")
     in_unit_1 = run.catch.sel(year=2031).where(run.unit == 1).sum(["season", "stock", "cell"])
     np.testing.assert_allclose(in_unit_1 / run.landings.sel(year=2031), index.sel(survey="unit1") / index.sum("survey"))
+
+
+@pytest.mark.parametrize(
+    ("brake", "index", "limit"),
+    [
+        ({"slow_below": 200}, (300, 100), 40),
+        ({"slow_below": 800}, (300, 100), 20),
+        ({"slow_below": 800, "stop_at": 0.25}, (300, 100), 40 / 3),
+        ({"slow_below": 800, "stop_at": 0.6}, (300, 100), 0),
+        ({"slow_below": {"mentella": 200, "fasciatus": 400}}, (300, 100), 10),
+        ({"slow_below": {"mentella": 600, "fasciatus": 50}}, (300, 100), 20),
+        ({"slow_below": {"mentella": 200, "fasciatus": 400}, "by_species": True}, (300, 100), 30 + 2.5),
+    ],
+)
+def test_a_hockey_stick_slows_for_the_weakest_species(brake, index, limit):
+    rule = Procedure(rule="harvest-rate", harvest_rate=0.1, large_fish=True, **brake)
+    assert limits(rule, lambda _: np.array(index)[:, None], years=[2030])[2030] == pytest.approx(limit)
