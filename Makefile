@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test lint benchmark
 
 demo: .venv/installed
-	$(BIN)/spatial-redfish mse range-contraction --out results/demo --overwrite
+	$(BIN)/spatial-redfish mse reopening --out results/demo --overwrite
 
 test: .venv/installed-test
 	$(BIN)/python -m pytest -q -n 2

@@ -1,4 +1,4 @@
-"""Score the published procedures on the main job's core models, and tune ours to meet the objectives.
+"""Score the published procedures on the core models of range-contraction, and tune ours to meet the objectives.
 
 Usage: python remake_fitted_values/tune_rules.py. It prints the constants that the built-in procedures hold.
 """
@@ -13,7 +13,7 @@ RANGES = {
     "unit-rate": {"harvest_rate": (0.003, 0.05)},
     "deep-rate": {"harvest_rate": (0.003, 0.05)},
 }
-OPTIONS = {"seed": 11, "workers": 2}  # the main job has seed 1, so it is a fresh test too
+OPTIONS = {"seed": 11, "workers": 2}  # the study has seed 1, so it is a fresh test too
 HARDEST = ["gulf+drought", "gulf+drought+stunted", "gulf+drought+keen", "gulf+drought+stunted+keen"]
 
 if __name__ == "__main__":

@@ -22,7 +22,7 @@ def test_the_main_job_runs_from_a_wheel_that_cannot_be_written_to(tmp_path):
             sys.executable,
             "-c",
             program,
-            *["mse", "range-contraction", "--out", "out", "--replicates", "4", "--models", "gulf", "--workers", "1"],
+            *["mse", "reopening", "--out", "out", "--replicates", "4", "--models", "died", "--workers", "1"],
         ],
         cwd=tmp_path,
         env={**os.environ, "PYTHONPATH": str(tmp_path / "site"), "HOME": str(home), "XDG_CACHE_HOME": str(home)},
