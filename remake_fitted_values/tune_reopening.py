@@ -10,6 +10,7 @@ from spatial_redfish.scenario.study import load_study
 
 BRAKE = {"harvest_rate": (0.02, 0.12), "slow_below.mentella": (100, 800), "slow_below.fasciatus": (80, 300)}
 RANGES = {"steady": {"limit": (0.5, 10)}, "deep-brake": BRAKE, "brake": BRAKE}
+RANGES["calm-brake"] = BRAKE | {"harvest_rate": (0.02, 0.06), "slow_below.fasciatus": (60, 220)}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or RANGES:

@@ -1,5 +1,6 @@
 """The look that all figures share."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -53,7 +54,8 @@ def short(name: str, length: int = 32) -> str:
 def label(ax: Axes, title: str, x: str, y: str) -> Axes:
     ax.set_title(title, parse_math=False)
     ax.set_xlabel(x, parse_math=False)
-    ax.set_ylabel(y.replace(" (", "\n(") if len(y) > 30 and "\n" not in y else y, parse_math=False)
+    lines = (y.replace(" (", "\n(") if len(y) > 30 and "\n" not in y else y).split("\n")
+    ax.set_ylabel("\n".join(textwrap.fill(line, 32) for line in lines), parse_math=False)
     return ax
 
 

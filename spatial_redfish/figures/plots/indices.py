@@ -76,6 +76,8 @@ def _against(ax: Axes, truth: np.ndarray, seen: xr.DataArray, axis: str) -> None
         ax.text(0.5, 0.5, "Too few observations\nto fit a slope", ha="center", va="center", transform=ax.transAxes)
         return
     ax.set(xscale="log", yscale="log")
+    low, high = ax.get_ylim()
+    ax.set_ylim(low, high * (high / low) ** (0.25 * max(len(handles) - 2, 0)))  # room for a long legend
     plain_log_ticks(ax.xaxis)
     plain_log_ticks(ax.yaxis)
     legend(ax, handles + reference, loc="upper left")
