@@ -13,6 +13,7 @@ JOBS = {
     "om1 x 20 procedures x 1,000": f"mse published --models om1 --procedures {TWENTY}",
     "6 models x 25 procedures x 1,000": "mse published --models om1,om6,om8,om9,om10,om11",
     "23 models x 25 procedures x 1,000": "mse published",
+    "range-contraction": "mse range-contraction",
     "the main job": "mse reopening",
 }
 

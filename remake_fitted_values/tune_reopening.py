@@ -15,4 +15,4 @@ RANGES["calm-brake"] = BRAKE | {"harvest_rate": (0.02, 0.06), "slow_below.fascia
 if __name__ == "__main__":
     for name in sys.argv[1:] or RANGES:
         found = sr.tune(name, load_study("reopening").core, RANGES[name], replicates=400, seed=11)
-        print(f"{name}: {found.constants}; on fresh futures {found.goal_value:.1f} kt, passed: {found.passed}", flush=True)
+        print(f"{name}: {found.constants}; on fresh futures {found.goal_value:.1f} kt, passed: {found.passed}")

@@ -56,7 +56,7 @@ def quota() -> None:
 
 
 def first_limit() -> None:
-    limits = sr.evaluate(MODELS, [OURS, "brake", "half-m"], **OPTIONS)["catch_limit"]
+    limits = sr.evaluate(MODELS, [OURS, "calm-brake", "half-m"], **OPTIONS)["catch_limit"]
     print("Limits over all models:")
     chosen = limits.sel(year=[2027, 2030, 2035]).quantile([0.05, 0.5, 0.95], ["model", "replicate"])
     print(chosen.to_series().unstack("quantile").round())
@@ -112,7 +112,7 @@ def knowledge() -> None:
 
 
 def best_case() -> None:
-    table = sr.best_case_table(sr.evaluate(MODELS, ["steady", "brake", OURS], best_case=True, **OPTIONS))
+    table = sr.best_case_table(sr.evaluate(MODELS, [OURS, "calm-brake"], best_case=True, **OPTIONS))
     print(table.round(2).to_string(index=False))
 
 

@@ -1,4 +1,4 @@
-"""The headline figures of the README, and the sentences that answer the study's question."""
+"""The headline figures of the manual, and the sentences that answer a study's question."""
 
 import re
 
@@ -9,22 +9,38 @@ import spatial_redfish as sr
 from spatial_redfish.results.study_question import answer
 from spatial_redfish.scenario.study import load_study
 
-README = (ROOT / "README.md").read_text(encoding="utf-8")
-ROWS = {name: figures for name, *figures in re.findall(r"(?m)^\| `([\w-]+)`.*\| (\d+) \| ([\d.]+)% \|$", README)}
 SETTINGS = load_study("range-contraction").settings
+
+
+def rows(page):
+    found = re.findall(r"(?m)^\| `([\w-]+)`.*\| (\d+) \| ([\d.]+)% \|$", (ROOT / page).read_text(encoding="utf-8"))
+    assert len(found) >= 3
+    return {name: (float(catch), float(share)) for name, catch, share in found}
+
+
+def scores(study):
+    return sr.metrics_table(study).set_index(["procedure", "metric"]).sort_index().value
+
+
+def test_the_readme_gives_the_main_jobs_figures():
+    main, stated = load_study("reopening"), rows("README.md")
+    table = scores(sr.evaluate(main.core, list(stated), replicates=main.settings.replicates, seed=main.settings.seed))
+    for name, (catch, risk) in stated.items():
+        assert table[name, "median_catch"].mean() == pytest.approx(catch, abs=0.55)
+        assert 100 * table[name, "pushed_below_lrp"].max() == pytest.approx(risk, abs=0.55)
 
 
 @pytest.fixture(scope="module")
 def study():
-    return sr.evaluate(SETTINGS.core, list(ROWS), replicates=SETTINGS.replicates, seed=SETTINGS.seed)
+    procedures = list(rows("docs/range-contraction.md"))
+    return sr.evaluate(SETTINGS.core, procedures, replicates=SETTINGS.replicates, seed=SETTINGS.seed)
 
 
-def test_the_readme_gives_the_main_jobs_figures(study):
-    assert len(ROWS) >= 3
-    table = sr.metrics_table(study).set_index(["procedure", "metric"]).sort_index().value
-    for name, (catch, healthy) in ROWS.items():
-        assert table[name, "mean_catch"].mean() == pytest.approx(float(catch), abs=0.55)
-        assert 100 * table[name, "above_usr_after_10"].min() == pytest.approx(float(healthy), abs=0.1)
+def test_the_manual_gives_the_figures_of_2018(study):
+    table = scores(study)
+    for name, (catch, healthy) in rows("docs/range-contraction.md").items():
+        assert table[name, "mean_catch"].mean() == pytest.approx(catch, abs=0.55)
+        assert 100 * table[name, "above_usr_after_10"].min() == pytest.approx(healthy, abs=0.1)
 
 
 def test_the_stated_gain_is_that_of_the_yearly_catches(study):
