@@ -29,4 +29,5 @@ from .studies.simulate import build_model as build_model
 from .studies.simulate import simulate as simulate
 from .studies.tune import tune as tune
 from .tables.survey_tows import read_tows as read_tows
+from .tables.table import Table as Table
 from .version import __version__ as __version__

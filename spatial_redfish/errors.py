@@ -28,6 +28,20 @@ def warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=level)
 
 
+class _Doubt(str):
+    """A note that has also been raised as a warning, so a terminal need not repeat it."""
+
+
+def doubt(notes: list[str], message: str) -> None:
+    """Warn now, and keep the message for the report."""
+    warn(message)
+    notes.append(_Doubt(message))
+
+
+def unwarned(notes: Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(note for note in notes if not isinstance(note, _Doubt)))
+
+
 def suggest(name: str, known: Iterable[str]) -> str:
     """The cure for an unknown name: the nearest known one, or else the choices."""
     choices = list(known)

@@ -13,9 +13,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from spatial_redfish import assess_contraction, read_tows
+from spatial_redfish import Table, assess_contraction, read_tows
 from spatial_redfish.contraction.hypothesis_tests import TESTS
-from spatial_redfish.contraction.power import YEARS, Sea, engine_surveys, rejection_rates
+from spatial_redfish.contraction.power import YEARS, Sea, engine_surveys, partly_covered, rejection_rates
 from spatial_redfish.contraction.trend import fit_trend
 from spatial_redfish.figures.reports.contraction_report import map_abundance
 from spatial_redfish.figures.style import GREY, label, look, panels
@@ -43,6 +43,8 @@ def size() -> str:
     nulls = {"4 strata": sea, "4 strata, drift": sea.drifting(), "56 strata": sea.basin()}
     nulls["56 strata, drift"] = sea.basin().drifting()
     rates = {name: 100 * rejection_rates(each.surveys()) for name, each in nulls.items()}
+    for name in ("4 strata", "56 strata"):
+        rates[f"{name}, gaps"] = 100 * rejection_rates(partly_covered(nulls[name].surveys()))
     tested = pd.concat(rates.values()).drop("verdict").test.round(1)
     rates["`gulf-static+tows`"] = 100 * rejection_rates(engine_surveys("gulf-static", SIZE_REPLICATES))
     rows = [["Rejections at 5%, % (naive regression)", *rates]]
@@ -50,7 +52,7 @@ def size() -> str:
         found = (each.loc[name] for each in rates.values())
         rows.append([title, *(f"{each.test:.1f}" + f" ({each.naive:.0f})" * (name in TESTS) for each in found)])
     return (
-        f"{markdown(rows)}\n\nOf the {len(tested)} rates under the four nulls, {tested.between(3, 8).sum()} are within "
+        f"{markdown(rows)}\n\nOf the {len(tested)} rates under the six nulls, {tested.between(3, 8).sum()} are within "
         f"the target of 3–8%, {(tested < 3).sum()} are below it and {(tested > 8).sum()} above. They run from "
         f"{tested.min():.1f}% to {tested.max():.1f}%, each with a standard error of about one point."
     )
@@ -129,9 +131,22 @@ def real(folder: Path) -> str:
     return "\n".join(lines)
 
 
+def maritimes(folder: Path) -> str:
+    rows = [["Summer tows of one gear, 1982–2023", "Tows", "Contracting?", "Could the survey tell?"]]
+    for name, strata in {"The 4V shelf, in Unit 2": "440..452", "The 4V and 4W shelf": "440..466"}.items():
+        where = ["season=summer", "gear=Western IIA", "year>=1982", f"stratum={strata}"]
+        tows = Table(folder / "maritimes_survey_tows_4vw_1970_2025.csv", where=where)
+        survey = read_tows(tows, strata=folder / "maritimes_survey_strata.csv", wing_spread="41 ft")
+        verdict = assess_contraction(survey).verdict()
+        answers = (verdict[each].answer.capitalize() for each in ("contracting", "could_tell"))
+        rows.append([f"{name} (strata {strata.replace('..', '–')})", f"{len(survey.tows):,}", *answers])
+    return markdown(rows)
+
+
 if __name__ == "__main__":
     if sys.argv[1:]:
         rewrite("real", real(Path(sys.argv[1])))
+        rewrite("maritimes", maritimes(Path(sys.argv[1])))
     else:
         rewrite("size", size())
         rewrite("partial", partial_index())

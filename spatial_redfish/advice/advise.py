@@ -27,9 +27,10 @@ from spatial_redfish.simulation.model import Model
 from spatial_redfish.simulation.world import World
 from spatial_redfish.studies import named_procedures
 from spatial_redfish.tables.columns import YEAR
-from spatial_redfish.tables.series import Series, Yearly, read_indices
-from spatial_redfish.tables.sources import TableLike
+from spatial_redfish.tables.series import read_indices
 from spatial_redfish.tables.survey_indices import Key, identify, surveys_named
+from spatial_redfish.tables.table import TableLike
+from spatial_redfish.tables.yearly import Series, Yearly
 
 REPLICATES, SEED = 200, 1
 """The projected interval of J pools this many replicates of each core model."""

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from spatial_redfish.errors import InputError
-from spatial_redfish.tables.series import Series, read_catches, read_indices
-from spatial_redfish.tables.sources import TableLike
+from spatial_redfish.tables.series import read_catches, read_indices
+from spatial_redfish.tables.table import TableLike
+from spatial_redfish.tables.yearly import Series
 
 FEWEST_IN_SERIES = 3
 MOST_YEARS = 200
@@ -36,10 +37,8 @@ class FitData:
 
 def read_data(catch: TableLike, index: TableLike) -> FitData:
     """One table may serve as both. A catch without a unit stays as it is written."""
-    catches, surveys = read_catches(catch, any_unit=True), read_indices(index)
-    if len(catches.series) > 1:
-        names = ", ".join(f"'{each.name}'" for each in catches.series[:6])
-        raise InputError(f"{catches.file}: there are several catch series ({names}). Keep one, or add them up.")
+    catches = read_catches(catch, any_unit=True, one=True)
+    surveys = read_indices(index, beside=catches)
     landed = catches.series[0]
     years = np.arange(landed.years[0], landed.years[-1] + 1)
     for year in np.setdiff1d(years, landed.years)[:1]:

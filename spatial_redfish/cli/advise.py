@@ -7,9 +7,11 @@ from typing import Annotated, Any
 import typer
 
 from spatial_redfish.cli import options
-from spatial_redfish.errors import InputError
+from spatial_redfish.cli.table_options import reads_tables
+from spatial_redfish.errors import InputError, unwarned
 
 
+@reads_tables("index", "file", index="index_series", file="index_series")
 def advise(
     file: Annotated[
         Path | None, typer.Argument(metavar="[FILE]", help="Indices: the year, and a column for each species.")
@@ -59,7 +61,7 @@ def _show(advice: dict[str, Any]) -> None:
     for check in checks:
         print(f"  {check['name']}: {check['status']}\n      {check['reason']}")
     print()
-    for note in advice["notes"]:
+    for note in unwarned(advice["notes"]):
         print(f"Note: {note}")
     limit = (
         "none, as it limits effort"

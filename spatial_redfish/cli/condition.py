@@ -7,8 +7,12 @@ import typer
 
 from spatial_redfish import files
 from spatial_redfish.cli import options
+from spatial_redfish.cli.table_options import reads_tables
 
 
+@reads_tables(
+    "catch", "recent_catch", "index", "lengths", catch="catch_series", recent_catch="catch_series", index="index_series"
+)
 def condition(
     scenario: options.ScenarioName,
     index: Annotated[Path, typer.Option(metavar="FILE", help="Survey indices, named after the scenario's surveys.")],

@@ -8,6 +8,7 @@ import typer
 
 from spatial_redfish import files
 from spatial_redfish.cli import options
+from spatial_redfish.cli.table_options import reads_tables
 from spatial_redfish.errors import InputError
 
 if TYPE_CHECKING:
@@ -21,6 +22,7 @@ Csv = Annotated[Path | None, typer.Option("--out", metavar="FILE", help="Write t
 
 
 @app.command()
+@reads_tables("file")
 def remove_cohorts(
     file: File,
     cohort: Annotated[
@@ -44,6 +46,7 @@ def remove_cohorts(
 
 
 @app.command()
+@reads_tables("file", "survey", file="catch_series", survey="index_series")
 def split_catch(
     file: File,
     survey: Survey,
@@ -60,6 +63,7 @@ def split_catch(
 
 
 @app.command()
+@reads_tables("file", "survey")
 def split_lengths(file: File, survey: Survey, out: Csv = None, overwrite: options.Overwrite = False) -> None:
     """Split the catch at length by a survey's species shares at length."""
     from spatial_redfish.tables.preparation import survey_split
@@ -68,6 +72,7 @@ def split_lengths(file: File, survey: Survey, out: Csv = None, overwrite: option
 
 
 @app.command()
+@reads_tables("file")
 def split_by_depth(
     file: File,
     midpoint_m: Annotated[float | None, typer.Option(help="The depth of equal shares. By default 290.")] = None,
@@ -82,6 +87,7 @@ def split_by_depth(
 
 
 @app.command()
+@reads_tables("file", "reference")
 def fin_rays(
     file: File,
     reference: Annotated[Path, typer.Option(metavar="FILE", help="Ray counts among fish of known species.")],
@@ -95,6 +101,7 @@ def fin_rays(
 
 
 @app.command()
+@reads_tables("file")
 def cohort_prior(
     file: File,
     threshold: Annotated[float | None, typer.Option(help="The multiple that is strong. By default 5.")] = None,
@@ -110,6 +117,7 @@ def cohort_prior(
 
 
 @app.command()
+@reads_tables("files", files="catch_series")
 def selectivity_periods(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...")],
     periods: Annotated[int, typer.Option(help="How many to find.")] = 2,

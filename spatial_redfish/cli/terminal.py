@@ -13,6 +13,8 @@ from rich.progress import MofNCompleteColumn, Progress
 from rich.table import Table
 from rich.text import Text
 
+from spatial_redfish.errors import unwarned
+
 
 def show_table(title: str, columns: Sequence[str], rows: Iterable[Sequence[str]], *, text_columns: int = 1) -> None:
     """The first `text_columns` are aligned left. Names are never read as markup, and never cut short."""
@@ -29,7 +31,7 @@ def show_table(title: str, columns: Sequence[str], rows: Iterable[Sequence[str]]
 
 def show_notes(notes: Iterable[str]) -> None:
     """On standard error, so that what is printed can be saved."""
-    for note in notes:
+    for note in unwarned(notes):
         print(f"Note: {note}", file=sys.stderr)
 
 

@@ -10,8 +10,9 @@ from spatial_redfish.errors import InputError, warn
 from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.tables.columns import plain
 from spatial_redfish.tables.lengths import read_lengths
-from spatial_redfish.tables.series import Series, Yearly, read_catches, read_indices
-from spatial_redfish.tables.sources import TableLike
+from spatial_redfish.tables.series import read_catches, read_indices
+from spatial_redfish.tables.table import TableLike
+from spatial_redfish.tables.yearly import Series, Yearly
 
 FEWEST_INDEX_VALUES = 5
 ALL_SPECIES = {"all", "both", "total", "combined", "sebastes", "sebastes_spp", "redfish", "toutes", ""}
@@ -93,15 +94,14 @@ def read_data(
     """`earlier` landings stand for the years before those of `catch`, and for any after them."""
     notes: list[str] = []
     first = scenario.time.first_year
-    landings, listed = (
-        ({}, range(first, first)) if catch is None else _landings(catch, scenario, notes, needed=not earlier)
-    )
+    catches = None if catch is None else read_catches(catch, any_unit=not scenario.unit.is_mass)
+    landings, listed = _landings(catches, scenario, notes, needed=not earlier) if catches else ({}, range(first, first))
     if earlier:
         landings = _joined(earlier, landings, listed, scenario, notes)
     elif listed.start > first:
         notes.append(f"There are no landings before {listed.start}, so they are taken as nil from {first}.")
     last = first - 1 + max(map(len, landings.values()), default=0)
-    surveys = _in_unit(read_indices(index), scenario)
+    surveys = _in_unit(read_indices(index, beside=catches), scenario)
     notes += surveys.notes
     indices = [_index(each, scenario, surveys.file, last, notes) for each in surveys.series]
     measured = [] if lengths is None else _lengths(lengths, scenario, last, notes)
@@ -134,10 +134,10 @@ def _joined(
 
 
 def _landings(
-    catch: TableLike, scenario: Scenario, notes: list[str], *, needed: bool
+    catches: Yearly, scenario: Scenario, notes: list[str], *, needed: bool
 ) -> tuple[dict[str, np.ndarray], range]:
     """Each series from the scenario's first year, and the years that the file lists."""
-    catches = _in_unit(read_catches(catch, any_unit=not scenario.unit.is_mass), scenario)
+    catches = _in_unit(catches, scenario)
     notes += catches.notes
     first, last = scenario.time.first_year, catches.last_year
     landings: dict[str, np.ndarray] = {}

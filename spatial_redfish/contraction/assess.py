@@ -16,14 +16,15 @@ from spatial_redfish.contraction.hypothesis_tests import Units, spatial_tests
 from spatial_redfish.contraction.run_surveys import RunSurveys
 from spatial_redfish.contraction.spread import Catches
 from spatial_redfish.contraction.trend import LEAST_YEARS
-from spatial_redfish.errors import InputError, suggest
+from spatial_redfish.errors import InputError, doubt
 from spatial_redfish.geography.cells import load_map
 from spatial_redfish.results.model_view import one_replicate
 from spatial_redfish.results.store import open_results
-from spatial_redfish.tables.columns import plain
-from spatial_redfish.tables.series import Series, read_indices
-from spatial_redfish.tables.sources import TableLike
+from spatial_redfish.tables.messages import spans
+from spatial_redfish.tables.series import LOW_COVERAGE, read_indices
 from spatial_redfish.tables.survey_tows import TowSurvey, read_tows
+from spatial_redfish.tables.table import TableLike, as_table
+from spatial_redfish.tables.yearly import Series
 
 ALL_YEARS = (-(10**9), 10**9)
 
@@ -130,13 +131,40 @@ def _from_tows(survey: TowSurvey, span: tuple[int, int]) -> _Evidence:
     position = places.groupby(tows["stratum"]).mean().reindex(area.index).to_numpy()
     stratum = area.index.get_indexer(tows["stratum"])
     catches = Catches(tows["year"].to_numpy(), stratum, tows["density_kg_km2"].to_numpy(), area.to_numpy(), position)
+    notes = list(survey.notes)
+    kept = _covered(catches, survey.file, notes)
+    catches, places = catches.only(kept), places[kept]
     layers = load_map("gulf")
     left, bottom, right, top = layers["bbox"]
     in_gulf = (places["lon_deg"].between(left, right) & places["lat_deg"].between(bottom, top)).mean() > 0.5
     stations = Stations(places.to_numpy(), None, layers if in_gulf else None)
     simulated = "vessel" in tows and bool((tows["vessel"] == "simulated").all())
     own = pd.Series(catches.biomass_kt, catches.years)
-    return _Evidence(Path(survey.file).name, catches, stations, own, simulated=simulated, notes=list(survey.notes))
+    return _Evidence(Path(survey.file).name, catches, stations, own, simulated=simulated, notes=notes)
+
+
+def _covered(catches: Catches, name: str, notes: list[str]) -> np.ndarray:
+    """Which tows are of years that fished enough of the strata."""
+    years, usable = catches.years, catches.comparable
+    if not usable.all():
+        doubt(
+            notes,
+            f"{name}: {spans(years[~usable])} fished too few of the usual strata to be compared, and is left out.",
+        )
+    kept = np.isin(catches.year, years[usable])
+    _within(catches.year[kept], catches.density[kept], ALL_YEARS, name)
+    fished = catches.only(kept).fished_km2
+    share = fished.sum(axis=1) / fished.max(axis=0).sum()
+    if (short := share < 1 - 1e-9).any():
+        message = (
+            f"{name}: some strata were unfished in {spans(years[usable][short])}, and coverage fell to "
+            f"{share.min():.0%} of the area. Each takes its usual share of the stock, which can hide contraction."
+        )
+        if share.min() < LOW_COVERAGE:
+            doubt(notes, message)
+        else:
+            notes.append(message)
+    return kept
 
 
 def _from_run(surveys: RunSurveys, replicate: int | None, span: tuple[int, int], seed: int) -> _Evidence:
@@ -166,13 +194,8 @@ def _from_run(surveys: RunSurveys, replicate: int | None, span: tuple[int, int],
 
 
 def _other_unit(source: TableLike, words: str | None, evidence: _Evidence) -> dict[str, pd.Series]:
-    table = read_indices(source)
-    wanted = set(plain(words or "").split("_")) - {""}
-    named = [each for each in table.series if wanted <= set(plain(each.name).split("_"))]
-    if not named:
-        cure = suggest(words or "", [each.name for each in table.series])
-        raise InputError(f"{table.file}: no series is named '{words}'. {cure}")
-    chosen = [each for each in named if np.isin(each.years, evidence.own.index).any()]
+    table = read_indices(as_table(source).naming(series=[words] if words else []))
+    chosen = [each for each in table.series if np.isin(each.years, evidence.own.index).any()]
     if not chosen:
         raise InputError(f"{table.file}: no series shares a year with the tows. Check the years.")
     for n, each in enumerate(chosen):

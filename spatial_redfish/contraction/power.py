@@ -13,7 +13,7 @@ from spatial_redfish.simulation.tow_design import Design
 from spatial_redfish.studies.simulate import simulate
 from spatial_redfish.tables import stratified
 
-FIRST_YEAR, YEARS = 1990, 30
+FIRST_YEAR, YEARS, GAP_YEARS = 1990, 30, 6
 DRIFT_SD, DRIFT_PERSISTENCE = 0.4, 0.8
 """Assumed: of each cell's log density, in shifts that have nothing to do with abundance."""
 STRATA, PATTERN_SD = 56, 1.5
@@ -87,6 +87,20 @@ class Sea:
             caught = draw_tows(other, density[::other_every], n, "unit2")[1]
             index = stratified.biomass(caught, other.stratum, other.area_km2)
             yield catches, Units(when[::other_every], catches.biomass_kt[::other_every], index, np.zeros(len(index)))
+
+
+def partly_covered(samples: Iterable[Sample]) -> Iterator[Sample]:
+    """In six years running, half of the strata go unfished. Each sample draws its own years and strata."""
+    for n, (catches, units) in enumerate(samples):
+        generator, strata = np.random.default_rng(n), len(catches.area_km2)
+        gap = generator.choice(catches.years[: -GAP_YEARS + 1]) + np.arange(GAP_YEARS)
+        missed = np.isin(catches.year, gap) & np.isin(catches.stratum, generator.permutation(strata)[: strata // 2])
+        catches = catches.only(~missed)
+        catches = catches.only(np.isin(catches.year, catches.years[catches.comparable]))
+        if units:
+            both, own = np.isin(units.years, catches.years), catches.biomass_kt[np.isin(catches.years, units.years)]
+            units = Units(units.years[both], own, units.other[both], units.series[both])
+        yield catches, units
 
 
 def engine_surveys(scenario: str, replicates: int) -> Iterator[Sample]:

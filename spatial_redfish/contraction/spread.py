@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import expit
 
-from spatial_redfish.tables.stratified import KT_PER_KG
+from spatial_redfish.tables import stratified
 
 NULL_SURVEYS = 16
 """Drawn for each year. Their own noise adds a sixteenth to the variance, and the tests allow for it."""
@@ -54,18 +54,30 @@ class Catches:
 
     @cached_property
     def biomass_kt(self) -> np.ndarray:
-        return self.means(self.density) @ self.area_km2 * KT_PER_KG
+        """(year): an unfished stratum takes its usual share, so that a short survey is no fall in the stock."""
+        return stratified.filled_biomass(self.means(self.density), self.fished_km2)
+
+    @cached_property
+    def _fit(self) -> tuple[np.ndarray, np.ndarray]:
+        return stratified.usual_pattern(self.means(self.density), self.fished_km2)
 
     @cached_property
     def relative(self) -> np.ndarray:
         """(year, stratum): density over that year's mean."""
-        local = self.means(self.density)
-        return local / np.maximum(self.over_area(local), 1e-300)[:, None]
+        return self.means(self.density) / np.maximum(self._fit[0], 1e-300)[:, None]
 
-    @cached_property
+    @property
     def pattern(self) -> np.ndarray:
         """(stratum): `relative`, averaged over years."""
-        return self.relative.sum(axis=0) / np.maximum((self.tows > 0).sum(axis=0), 1)
+        return self._fit[1]
+
+    @property
+    def comparable(self) -> np.ndarray:
+        """(year): whether enough was fished for the tests to use it."""
+        return stratified.comparable_years(self.means(self.density), self.fished_km2)
+
+    def only(self, tows: np.ndarray) -> "Catches":
+        return Catches(self.year[tows], self.stratum[tows], self.density[tows], self.area_km2, self.position)
 
     @cached_property
     def margin(self) -> np.ndarray:

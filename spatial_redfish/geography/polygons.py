@@ -90,12 +90,12 @@ def in_degrees(shapes: geopandas.GeoSeries, crs: str | None, path: Path) -> geop
 
 
 def checked(shape: shapely.Geometry | None, name: str, path: Path, notes: list[str]) -> shapely.Geometry:
-    return _west_to_east(_valid(shape, name, path, notes), name, path)
-
-
-def _valid(shape: shapely.Geometry | None, name: str, path: Path, notes: list[str]) -> shapely.Geometry:
     if shape is None or shape.is_empty or shapely.get_dimensions(shape) < 2:
         raise InputError(f"{path}: '{name}' is not a polygon. Redraw it as one, or delete it.")
+    return _valid(_west_to_east(shape, name, path), name, path, notes)
+
+
+def _valid(shape: shapely.Geometry, name: str, path: Path, notes: list[str]) -> shapely.Geometry:
     if shape.is_valid:
         return shape
     mended, reason = shapely.make_valid(shape, method="structure", keep_collapsed=False), shapely.is_valid_reason(shape)

@@ -1,5 +1,6 @@
 """Reading the depth grid and the coastline that a map is built from."""
 
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,6 +10,7 @@ import numpy as np
 import shapely
 import xarray as xr
 from scipy.interpolate import PchipInterpolator
+from scipy.io import netcdf_file
 
 from spatial_redfish.errors import InputError
 from spatial_redfish.geography import polygons
@@ -57,9 +59,9 @@ def _opened(path: Path, frame: Frame) -> Iterator[xr.DataArray]:
     """The grid inside the frame, still on disk, with both axes rising and longitudes from -180 to 180."""
     try:
         dataset = xr.open_dataset(path.absolute(), engine="netcdf4", decode_times=False)
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, RuntimeError) as error:
         raise InputError(f"{path}: cannot read ({error}). Give a NetCDF grid of elevations.") from error
-    with dataset:
+    with dataset, _whole(path, dataset):
         grid = _elevation(dataset.squeeze(drop=True), path)
         grid = grid.assign_coords(longitude=(grid.longitude + 180) % 360 - 180)
         grid = grid.drop_duplicates("longitude").sortby(["latitude", "longitude"])
@@ -68,6 +70,27 @@ def _opened(path: Path, frame: Frame) -> Iterator[xr.DataArray]:
             edges = "longitudes {0:.1f} to {2:.1f}, latitudes {1:.1f} to {3:.1f}".format(*frame)
             raise InputError(f"{path}: it does not cover {edges}. Give a grid that does, or check the areas' CRS.")
         yield grid
+
+
+@contextmanager
+def _whole(path: Path, dataset: xr.Dataset) -> Iterator[None]:
+    """NetCDF's library reads the lost end of a classic file as zeros, and finds other damage only on reading."""
+    damaged = InputError(f"{path}: it is cut off or damaged. Download or copy it again.")
+    with path.open("rb") as stream:
+        version = stream.read(4)
+    stored = sum(x.size * np.dtype(x.encoding.get("dtype", x.dtype)).itemsize for x in dataset.variables.values())
+    if version.startswith(b"CDF") and path.stat().st_size < stored:
+        raise damaged
+    if version in (b"CDF\x01", b"CDF\x02"):
+        try:
+            with warnings.catch_warnings(action="ignore"), path.open("rb") as stream:
+                netcdf_file(stream, mmap=True).close()  # it maps each variable where the header puts it
+        except (ValueError, TypeError, IndexError):
+            raise damaged from None
+    try:
+        yield
+    except RuntimeError as error:
+        raise damaged from error
 
 
 def resample(grid: xr.DataArray, frame: Frame, step_minutes: float, path: Path) -> xr.DataArray:

@@ -5,16 +5,9 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
-KILOTONNES = {
-    **dict.fromkeys(("kt", "kilotonnes", "000_t", "000t", "1000_t", "000_tonnes", "1000_tonnes"), 1.0),
-    **dict.fromkeys(("thousand_t", "thousand_tonnes", "milliers_de_t", "milliers_de_tonnes"), 1.0),
-    **dict.fromkeys(("t", "tonne", "tonnes", "metric_tons", "metric_tonnes", "tonnes_metriques"), 1e-3),
-    **dict.fromkeys(("thousands_of_tonnes", "milliers_t", "000s_t", "milliers_de_tonnes_metriques"), 1.0),
-    "kg": 1e-6,
-}
-"""Units of mass, and the factor that turns each into kt."""
 MULTIPLIED = re.compile(
     r"(^|_)(thousands?|milliers?|mille|millions?|hundreds?|centaines?|x?1?0{3,}s?|x_?100|10e\d)(_of|_de)?$"
 )
@@ -36,17 +29,48 @@ class Column:
     least: float = -math.inf
     most: float = math.inf
     """Bounds apply after the unit's factor."""
-    units: Mapping[str, float] = field(default_factory=dict)
+    units: dict[str, float] = field(default_factory=dict)
     """Endings that the heading may have, each with the factor that is then applied."""
     default_unit: str | None = None
     """For a heading with none of `units`. Without a default such a heading is refused."""
 
     def matches(self, heading: str) -> bool:
-        names = {plain(name) for name in (self.name, *self.aliases)}
-        return plain(heading) in names or split_unit(heading, self.units)[0] in names
+        return bool({_joined(heading), _joined(split_unit(heading, self.units)[0])} & self._names)
+
+    def resembles(self, heading: str) -> bool:
+        """Whether it may be this column, in a unit that is not known."""
+        return bool(self.units) and any(plain(heading).startswith(f"{plain(x)}_") for x in (self.name, *self.aliases))
+
+    @cached_property
+    def _names(self) -> set[str]:
+        return {_joined(name) for name in (self.name, *self.aliases)}
 
 
 YEAR = Column("year", ("yr", "years", "année", "années", "an", "survey year"), "integer", least=1800, most=2200)
+LABELS = [
+    Column(name, aliases, "text", required=False, gaps=True)
+    for name, aliases in {
+        "series": ("série", "name", "nom", "variable", "quantity", "statistic", "measure", "mesure"),
+        "survey": ("relevé",),
+        "species": ("espèce", "espèces"),
+        "stock": (),
+        "region": (),
+        "area": ("zone",),
+        "division": ("div", "nafo division"),
+        "season": ("saison",),
+        "month": ("mois",),
+        "gear": ("engin",),
+        "fleet": ("flotte", "flottille"),
+        "country": ("pays",),
+    }.items()
+]
+"""Columns that tell one series from another."""
+UNIT = Column("unit", ("units", "unité", "unités"), "text", required=False, gaps=True)
+
+
+def _joined(heading: str) -> str:
+    """So that WingSpread is wing_spread."""
+    return plain(heading).replace("_", "")
 
 
 def plain(text: str) -> str:
@@ -58,8 +82,9 @@ def plain(text: str) -> str:
 def split_unit(heading: str, units: Mapping[str, float]) -> tuple[str, str | None]:
     """The plain heading without its unit, and the unit."""
     name = plain(heading)
-    for unit in sorted(units, key=len, reverse=True):
-        if name == unit or name.endswith(f"_{unit}"):
+    words = name.split("_")
+    for unit in ("_".join(words[n:]) for n in range(len(words))):
+        if unit in units:
             rest = name.removesuffix(unit).rstrip("_")
             if MULTIPLIED.search(rest) or POWER_OF_TEN.search(heading):
                 break

@@ -3,7 +3,6 @@
 import codecs
 import csv
 import io
-import os
 import re
 import warnings
 import zipfile
@@ -11,13 +10,13 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import pandas as pd
 
 from spatial_redfish.errors import InputError
+from spatial_redfish.tables.table import Table
 
-TableLike: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 Cell = str | float
 """Trimmed text, or a number that a spreadsheet stored as one."""
 Row = tuple[int, list[Cell]]
@@ -53,14 +52,8 @@ class Grid:
     notes: tuple[str, ...] = ()
 
 
-def name_of(source: TableLike) -> str:
-    if not isinstance(source, str | os.PathLike | pd.DataFrame):
-        raise InputError(f"a {type(source).__name__} is not a table. Give a file's path or a pandas DataFrame.")
-    return "the DataFrame" if isinstance(source, pd.DataFrame) else os.fspath(source)
-
-
-def grids(source: TableLike) -> list[Grid]:
-    file = name_of(source)
+def grids(table: Table) -> list[Grid]:
+    file, source = table.name, table.source
     if isinstance(source, pd.DataFrame):
         frame = source.reset_index() if any(source.index.names) else source
         return [Grid(lambda: _stored_rows(file, [frame.columns, *frame.itertuples(index=False)]))]
@@ -180,3 +173,7 @@ def _cell(value: Any) -> Cell:
     if pd.api.types.is_integer(value) or pd.api.types.is_float(value):
         return float(value)
     return str(value).strip()
+
+
+def as_text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"

@@ -2,9 +2,12 @@
 
 import numpy as np
 import pandas as pd
+from scipy.sparse.csgraph import connected_components
 from scipy.special import ndtri
 
 KT_PER_KG = 1e-6
+LEAST_COVERED = 0.25
+"""Assumed: a year is filled in if its strata usually hold this share of what those of the fullest year do."""
 
 
 def raising_factors(stratum: np.ndarray, area_km2: np.ndarray) -> np.ndarray:
@@ -46,6 +49,40 @@ def interval(estimate: np.ndarray, error: np.ndarray) -> tuple[np.ndarray, np.nd
     return estimate / factor, estimate * factor
 
 
+def usual_pattern(density: np.ndarray, fished_km2: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each year's level and each stratum's relative density, whose product is nearest to the densities seen.
+
+    Both arguments are (year, stratum), and zero where there was no tow. A year's level is its biomass over what the
+    pattern puts in the strata that it fished, so it does not depend on which those were.
+    """
+    fished = fished_km2 > 0
+    area, seen = fished_km2.max(axis=0), (density * fished_km2).sum(axis=1)
+    pattern = np.where(area > 0, 1.0, 0.0)
+    for _ in range(2000):
+        level = seen / np.maximum(fished_km2 @ pattern, 1e-300)
+        used = fished & (level > 0)[:, None]
+        better = (density / np.where(level > 0, level, np.inf)[:, None]).sum(axis=0) / np.maximum(used.sum(axis=0), 1)
+        earlier, pattern = pattern, better * area.sum() / max(better @ area, 1e-300)
+        if np.allclose(pattern, earlier, rtol=1e-9, atol=0):
+            break
+    return seen / np.maximum(fished_km2 @ pattern, 1e-300), pattern
+
+
+def comparable_years(density: np.ndarray, fished_km2: np.ndarray) -> np.ndarray:
+    """(year): whether a year saw enough of the stock to be filled in, and shares strata with most of the others."""
+    pattern = usual_pattern(density, fished_km2)[1]
+    enough = fished_km2 @ pattern >= LEAST_COVERED * (fished_km2 @ pattern).max()
+    linked = (fished_km2 * pattern > 0) & enough[:, None]
+    group = connected_components(linked @ linked.T, directed=False)[1]
+    return enough & (group == np.bincount(group[enough]).argmax())
+
+
+def filled_biomass(density: np.ndarray, fished_km2: np.ndarray) -> np.ndarray:
+    """(year), kt: with each unfished stratum at its usual share. One that was never fished adds nothing."""
+    level, pattern = usual_pattern(density, fished_km2)
+    return level * (pattern @ fished_km2.max(axis=0)) * KT_PER_KG
+
+
 def by_year(tows: pd.DataFrame, area_km2: pd.Series) -> pd.DataFrame:
     """One row for each year of `tows`, which has `year`, `stratum` and `density_kg_km2`. Areas are by stratum."""
     rows, areas = [], area_km2.to_numpy(float)
@@ -69,4 +106,6 @@ def by_year(tows: pd.DataFrame, area_km2: pd.Series) -> pd.DataFrame:
                 "fished_area_share": areas[counts > 0].sum() / areas.sum(),
             }
         )
-    return pd.DataFrame(rows)
+    means = tows.groupby(["year", "stratum"])["density_kg_km2"].mean().unstack().reindex(columns=area_km2.index)
+    table = (means.fillna(0).to_numpy(), means.notna().to_numpy() * areas)
+    return pd.DataFrame(rows).assign(filled_kt=np.where(comparable_years(*table), filled_biomass(*table), np.nan))

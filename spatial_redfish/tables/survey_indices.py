@@ -4,12 +4,14 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from spatial_redfish.errors import InputError
+from spatial_redfish.errors import InputError, doubt
 from spatial_redfish.tables.columns import plain
-from spatial_redfish.tables.series import INDEX_WORDS, Series, Yearly
+from spatial_redfish.tables.meanings import ABUNDANCE_WORDS, TOTAL_WORDS
+from spatial_redfish.tables.messages import quoted
+from spatial_redfish.tables.yearly import Series, Yearly
 
 SIZES = {"mature": "mature", "matures": "mature", "large": "large", "grands": "large"}
-FILLERS = INDEX_WORDS | {"value", "valeur", "survey", "releve"}
+FILLERS = ABUNDANCE_WORDS | {"value", "valeur", "survey", "releve"}
 
 
 class Key(NamedTuple):
@@ -46,6 +48,11 @@ def identify(
                 f"{where}: '{series.name}' and '{other.name}' are both the {key.survey} index of {key.species}. "
                 "Keep one, or mark one with its survey, or as large or mature."
             )
+    for whole in [key for key in found if key.species in TOTAL_WORDS and key.species not in species]:
+        parts = [key for key in found if key != whole and (key.survey, key.sizes) == (whole.survey, whole.sizes)]
+        if whole in found and parts:
+            names = quoted([found.pop(key).name for key in parts])
+            doubt(notes, f"{table.file}: {names} was not added to '{found[whole].name}', which is the whole stock's.")
     return found
 
 

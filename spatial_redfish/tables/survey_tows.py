@@ -1,47 +1,19 @@
 """Reading a survey's tows and strata."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
-from spatial_redfish.errors import InputError, suggest
-from spatial_redfish.tables import stratified
-from spatial_redfish.tables.columns import KILOTONNES, YEAR, Column
-from spatial_redfish.tables.layout import find_layout
-from spatial_redfish.tables.reading import Table, read_table
-from spatial_redfish.tables.sources import TableLike
-
-KM_PER_NAUTICAL_MILE = 1.852
-UNIT_1_DIVISIONS = ("4R", "4S", "4T")
-KILOGRAMS = {"kg": 1.0} | {unit: factor / KILOTONNES["kg"] for unit, factor in KILOTONNES.items()}
-KILOMETRES = {
-    "km": 1.0,
-    "m": 1e-3,
-    "ft": 0.3048e-3,
-} | dict.fromkeys(("nmi", "nautical_miles", "milles_marins"), KM_PER_NAUTICAL_MILE)
-SQUARE_KILOMETRES = {"km2": 1.0, "m2": 1e-6, "ha": 1e-2, "nmi2": KM_PER_NAUTICAL_MILE**2}
-
-STRATUM = Column("stratum", ("strate", "strata"), "text")
-DIVISION = Column("division", ("div",), "text", required=False, gaps=True)
-STRATA = [STRATUM, Column("area", ("superficie", "aire"), least=0, units=SQUARE_KILOMETRES), DIVISION]
-CATCH = Column("catch", ("capture", "captures", "prise", "prises"), gaps=True, least=0, units=KILOGRAMS)
-CALIBRATED = replace(CATCH, name="catch_teleost_equiv", aliases=())
-FLAGS = ("tow_type_code", "any_catch_record")
-"""Where a file has these, only tows with a 1 in each are valid."""
-IDENTITY = ("date", "vessel", "station")
-TOWS = [
-    YEAR,
-    replace(STRATUM, gaps=True),
-    DIVISION,
-    Column("distance", gaps=True, least=0, units=KILOMETRES),
-    Column("wing_spread", ("ouverture",), gaps=True, least=0, units=KILOMETRES),
-    Column("lat_deg", ("lat", "latitude"), required=False, gaps=True, least=-90, most=90),
-    Column("lon_deg", ("lon", "long", "longitude"), required=False, gaps=True, least=-180, most=360),
-    Column("depth_m", ("profondeur_m",), required=False, gaps=True),
-    *(Column(name, kind="integer", required=False) for name in FLAGS),
-    *(Column(name, kind="text", required=False, gaps=True) for name in IDENTITY),
-]
+from spatial_redfish.errors import InputError
+from spatial_redfish.tables import strata as stratum_tables
+from spatial_redfish.tables import stratified, tow_catches, tow_checks, tow_rows
+from spatial_redfish.tables import tow_columns as columns
+from spatial_redfish.tables.messages import Faults
+from spatial_redfish.tables.reading import Rows, lacking, locate, open_table
+from spatial_redfish.tables.table import Table, TableLike, as_table
+from spatial_redfish.tables.tow_rows import TowRows
 
 
 @dataclass(frozen=True)
@@ -50,7 +22,8 @@ class TowSurvey:
 
     tows: pd.DataFrame
     """`year`, `stratum`, `catch_kg`, `swept_km2` and `density_kg_km2`, with `lat_deg`, `lon_deg`, `depth_m`,
-    `division` and `vessel` if the file has them. The index is the file's row numbers."""
+    `division` and `vessel` if the file has them. The index is the file's row numbers. If the file gives densities,
+    the catch and the swept area are NaN."""
     area_km2: pd.Series
     """By stratum."""
     notes: list[str]
@@ -66,92 +39,91 @@ def read_tows(
     tows: TableLike,
     *,
     strata: TableLike,
+    catches: TableLike | None = None,
     divisions: Sequence[str] | None = None,
+    distance: str | None = None,
+    wing_spread: str | None = None,
+    swept_area: str | None = None,
     names: Mapping[str, str] | None = None,
     strata_names: Mapping[str, str] | None = None,
 ) -> TowSurvey:
     """Tows, zeros included, and the areas of their strata.
 
     Args:
+        catches: the tows' catches, if they are in a table of their own. A tow that is not in it caught nothing.
         divisions: those to keep. By default 4R, 4S and 4T (Unit 1) if there are tows in all three, and else all.
+        distance, wing_spread, swept_area: one value for all tows, with its unit, such as "41 ft".
         names, strata_names: the files' own headings, as in {"catch_kg": "Poids"}.
     """
-    layout = read_table(strata, STRATA, names=strata_names)
-    layout.frame["stratum"] = _labels(layout.frame["stratum"])
-    layout.require_unique(["stratum"])
-    for row in layout.frame.index[layout.frame["area"] == 0][:1]:
-        raise layout.error(row, "the area is zero. Correct it, or delete the stratum and its tows.")
-    table = _read(tows, dict(names or {}))
-    table.notes.extend(layout.notes)
-    frame, known = table.frame, layout.frame.set_index("stratum")
-    frame["stratum"] = _labels(frame["stratum"])
-    if "station" in frame and (frame["station"] != "").all():
-        table.require_unique([name for name in ("year", "stratum", *IDENTITY) if name in frame])
-    for flag in FLAGS:
-        if flag in frame:
-            frame = _keep(table, frame, frame[flag] == 1, f"{flag} is not 1")
-    if "division" not in frame and "division" in known:
-        frame = frame.assign(division=frame["stratum"].map(known["division"]))
-    frame, known = _in_divisions(table, frame, known, divisions)
-    _require_usable(table, frame, layout)
-    swept = frame["distance"] * frame["wing_spread"]
-    frame = frame.assign(catch_kg=frame["catch"], swept_km2=swept, density_kg_km2=frame["catch"] / swept)
-    frame = frame.drop(columns=["catch", "distance", "wing_spread", "date", "station", *FLAGS], errors="ignore")
-    return TowSurvey(frame, known["area"].rename("area_km2"), table.notes, table.file)
+    table, known = as_table(tows).naming(names), stratum_tables.read_strata(as_table(strata).naming(strata_names))
+    given = zip(tow_rows.CONSTANT_COLUMNS, (swept_area, distance, wing_spread), strict=True)
+    constants = {kind.name: tow_rows.quantity(text, kind) for kind, text in given if text is not None}
+    faults = Faults(table.name)
+    found = _rows(table, None if catches is None else as_table(catches), constants, faults)
+    notes = found.rows.notes
+    found.frame["stratum"] = stratum_tables.matched(found.frame["stratum"], known, notes)
+    found = tow_checks.valid_only(found)
+    found, kept = _in_divisions(found, known, [divisions] if isinstance(divisions, str) else divisions)
+    for name, rows in found.frame[~found.frame["stratum"].isin(known.frame["stratum"])].groupby("stratum"):
+        faults.add(rows.index, f"stratum '{name}' is not in {known.file}. Add it there, or correct it here.")
+    tow_checks.check_measures(found, faults)
+    faults.refuse()
+    tow_checks.require_distinct(found)
+    tow_checks.require_one_survey(found, tow_catches.pooled(found, table))
+    frame = _with_density(found)
+    tow_checks.doubt_odd_tows(found, frame["swept_km2"], frame["density_kg_km2"])
+    area = stratum_tables.areas(known, kept, frame["stratum"])
+    return TowSurvey(frame, area, notes + known.notes, table.name)
 
 
-def _read(source: TableLike, names: dict[str, str]) -> Table:
-    """A catch that is calibrated between vessels is preferred, unless the user names another."""
-    if not any(map(CATCH.matches, names)):
-        headings = find_layout(source, [*TOWS, CATCH, CALIBRATED], names).headings
-        for heading in [each for each in headings if CALIBRATED.matches(each)][:1]:
-            table = read_table(source, [*TOWS, CALIBRATED], names=names)
-            table.notes.append(f"{table.file}: the catch is '{heading}'.")
-            return replace(table, frame=table.frame.rename(columns={CALIBRATED.name: "catch"}))
-    return read_table(source, [*TOWS, CATCH], names=names)
+def _rows(table: Table, catches: Table | None, constants: Mapping[str, float], faults: Faults) -> TowRows:
+    """One for each tow, with a catch and what it swept, or a density."""
+    table.refuse("series")
+    layout = open_table(table, columns.TOWS)
+    places = locate(layout, columns.KEYS) | tow_rows.depth_column(layout)
+    measure = {} if catches else tow_rows.catch_column(layout, table)
+    if not (catches or measure):
+        raise lacking(layout, columns.CATCH, " If the catches are in another table, add --tow-catches (catches=).")
+    if columns.DENSITY not in measure.values():
+        places |= tow_rows.effort_columns(layout, table, constants)
+    elif constants:
+        raise InputError(f"{table.name}: it gives densities, so it needs no {next(iter(constants))}. Leave that out.")
+    found = tow_rows.read_rows(layout, places | measure, faults)
+    found.rows.notes.extend(found.notes_on_columns())
+    if catches:
+        faults.refuse()
+    found = tow_catches.joined(found, catches) if catches else tow_catches.one_row_each(found, table, faults)
+    frame = found.frame.assign(**constants)
+    if "speed" in frame:
+        frame["distance"] = frame["speed"] * frame["duration"]
+    return found.with_frame(frame)
 
 
-def _labels(strata: pd.Series) -> pd.Series:
-    """Without the letter case, or the decimal zero that a spreadsheet may add."""
-    return strata.str.upper().str.replace(r"^(\d+)[.,]0$", r"\1", regex=True)
-
-
-def _keep(table: Table, frame: pd.DataFrame, kept: pd.Series, reason: str) -> pd.DataFrame:
-    if not kept.any():
-        raise InputError(f"{table.file}: no tow is left: in each, {reason}. Correct that column, or delete it.")
-    if len(rows := frame.index[~kept]):
-        table.notes.append(f"{table.file}: tows left out because {reason}: {len(rows)}, from row {rows[0]}.")
-    return frame[kept]
-
-
-def _in_divisions(
-    table: Table, frame: pd.DataFrame, strata: pd.DataFrame, divisions: Sequence[str] | None
-) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _in_divisions(tows: TowRows, strata: Rows, divisions: Sequence[str] | None) -> tuple[TowRows, pd.DataFrame]:
     """The tows and the strata of the chosen divisions."""
-    written = frame.get("division", pd.Series("", frame.index)).fillna("").str.upper()
-    present = sorted(set(written) - {""})
-    if divisions is None and not set(UNIT_1_DIVISIONS) <= set(present):
-        return frame, strata
-    wanted = [name.upper() for name in ([divisions] if isinstance(divisions, str) else divisions or UNIT_1_DIVISIONS)]
-    for name in wanted:
-        if name not in present:
-            raise InputError(f"{table.file}: no valid tow is in division '{name}'. {suggest(name, present)}")
-    for row in frame.index[written == ""][:1]:
-        raise table.error(row, "the division is not known. Fill it in, or correct the stratum.")
-    kept = _keep(table, frame, written.isin(wanted), f"the division is not one of {', '.join(wanted)}")
-    if "division" in strata:
-        inside = strata["division"].str.upper().isin(wanted)
-    else:
-        inside = ~strata.index.isin(frame["stratum"])
-    return kept, strata[inside | strata.index.isin(kept["stratum"])]
+    frame, known = tows.frame, strata.frame
+    if "division" not in frame and "division" in known:
+        frame = frame.assign(division=frame["stratum"].map(known.set_index("stratum")["division"]).fillna(""))
+    tows = tows.with_frame(frame)
+    written = frame.assign(division=frame["division"].str.upper()) if "division" in frame else frame
+    wanted = stratum_tables.chosen_divisions(tows.rows, written, None if divisions is None else list(divisions))
+    if not wanted:
+        return tows, known
+    tows = tow_checks.keep(tows, written["division"].isin(wanted), f"the division is not one of {', '.join(wanted)}")
+    inside = (
+        known["division"].str.upper().isin(wanted) if "division" in known else ~known["stratum"].isin(frame["stratum"])
+    )
+    return tows, known[inside | known["stratum"].isin(tows.frame["stratum"])]
 
 
-def _require_usable(table: Table, frame: pd.DataFrame, strata: Table) -> None:
-    for row in frame.index[~frame["stratum"].isin(strata.frame["stratum"])][:1]:
-        name = frame.at[row, "stratum"]
-        raise table.error(row, f"stratum '{name}' is not in {strata.file}. Add it there, or correct it here.")
-    for row in frame.index[frame["catch"].isna()][:1]:
-        raise table.error(row, "the catch is missing. Write 0 if nothing was caught, or delete the row.")
-    for name in ("distance", "wing_spread"):
-        for row in frame.index[~(frame[name] > 0)][:1]:
-            raise table.error(row, f"the {name} is missing or zero. Fill it in, or delete the row.")
+def _with_density(tows: TowRows) -> pd.DataFrame:
+    frame = tows.frame
+    found = frame.filter(["year", "stratum", "division", "lat_deg", "lon_deg", "depth"]).rename(
+        columns={"depth": "depth_m"}
+    )
+    for name in tows.of(columns.VESSEL)[:1]:
+        found["vessel"] = frame[name]
+    if "density" in frame:
+        return found.assign(catch_kg=np.nan, swept_km2=np.nan, density_kg_km2=frame["density"])
+    swept = frame["swept_area"] if "swept_area" in frame else frame["distance"] * frame["wing_spread"]
+    return found.assign(catch_kg=frame["catch"], swept_km2=swept, density_kg_km2=frame["catch"] / swept)

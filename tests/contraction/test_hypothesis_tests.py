@@ -8,7 +8,7 @@ import pytest
 
 import spatial_redfish as sr
 from spatial_redfish.contraction.assess import assess_contraction
-from spatial_redfish.contraction.power import Sea, rejection_rates
+from spatial_redfish.contraction.power import Sea, partly_covered, rejection_rates
 from spatial_redfish.contraction.spread import Scaling, concentration
 from spatial_redfish.contraction.trend import fit_trend
 
@@ -65,6 +65,26 @@ def test_size_and_power():
     assert null.made.min() == 1 and null.naive["occupancy"] > 0.9
     power = rejection_rates(sea(20).basin(0.2).surveys(tows=400)).test  # the usual 185 give 60-90%
     assert power[["local", "gini", "area_95", "verdict"]].min() >= 0.8
+
+
+def test_unfished_strata_are_no_fall_in_the_stock():
+    assert rejection_rates(partly_covered(sea(60).basin().surveys())).test[["unit_ratio", "verdict"]].max() <= 0.1
+
+
+def test_a_short_survey_gives_no_false_alarm_and_is_warned_of():
+    """Every stratum and the other Unit follow one level. In its six lowest years, half of the strata are missed."""
+    random = np.random.default_rng(1)
+    year, stratum = (each.ravel() for each in np.meshgrid(YEARS, np.repeat(np.arange(6), 8)))
+    density = 500 * CYCLE[year - 1990] ** 0.3 * (1 + stratum) * random.lognormal(0, 0.3, len(year))
+    tows = pd.DataFrame({"year": year, "stratum": stratum, "density_kg_km2": density})
+    tows = tows[(stratum < 3) | (year < 2001) | (year > 2006)]
+    other = pd.DataFrame({"year": YEARS, "biomass_kt": 20 * CYCLE**0.3 * random.lognormal(0, 0.05, len(YEARS))})
+    with pytest.warns(sr.InputWarning, match="unfished in 2001–2006, and coverage fell to 50%"):
+        found = assess_contraction(
+            tows, strata=pd.DataFrame({"stratum": range(6), "area_km2": 2000}), other_index=other
+        )
+    assert [found.verdict()[each].answer for each in ("contracting", "hyperdepleted")] == ["no evidence"] * 2
+    assert found.to_dict()["index_exponent"]["estimate"] == pytest.approx(1, abs=0.1)
 
 
 def test_survey_prints_json_from_mapped_columns(cli, files):

@@ -214,3 +214,22 @@ def test_a_feature_that_cannot_be_read_is_not_dropped_in_silence(tmp_path):
     areas.write_text(areas.read_text().replace('"Feature"', '"Feature "', 1))
     with pytest.raises(sr.InputError, match="only 1 of 2 features"):
         build_geography(areas, write_depths(tmp_path / "z.nc"))
+
+
+@pytest.mark.parametrize("form", ["NETCDF3_CLASSIC", "NETCDF3_64BIT", "NETCDF4"])
+@pytest.mark.parametrize("lost", [16, 2000])
+def test_a_cut_off_depth_grid_is_refused(tmp_path, form, lost):
+    write_areas(areas := tmp_path / "a.geojson")
+    write_depths(tmp_path / "z.nc")
+    xr.load_dataset(tmp_path / "z.nc").to_netcdf(whole := tmp_path / "whole.nc", format=form)
+    build_geography(areas, depths=whole)
+    (tmp_path / "cut.nc").write_bytes(whole.read_bytes()[:-lost])
+    with pytest.raises(sr.InputError, match=r"cut\.nc: (it is cut off|cannot read)"):
+        build_geography(areas, depths=tmp_path / "cut.nc")
+
+
+def test_an_area_across_the_date_line_is_refused_as_such(tmp_path):
+    write_areas(tmp_path / "a.geojson", {"west": box(-2.2e6, 4e5, -1.2e6, 9e5)}, crs="EPSG:3338")
+    write_depths(tmp_path / "z.nc")
+    with pytest.raises(sr.InputError, match="'west' crosses 180°"):
+        build_geography(tmp_path / "a.geojson", depths=tmp_path / "z.nc")

@@ -9,9 +9,10 @@ from hypothesis import strategies as st
 
 from spatial_redfish import InputError
 from spatial_redfish.tables import sources
-from spatial_redfish.tables.columns import KILOTONNES, YEAR, Column
+from spatial_redfish.tables.columns import YEAR, Column
 from spatial_redfish.tables.reading import read_table
 from spatial_redfish.tables.series import read_catches, read_indices
+from spatial_redfish.tables.units import KILOTONNES
 
 CATCH = Column("catch", ("débarquements",), gaps=True, least=0, units=KILOTONNES)
 PORT = Column("port", kind="text", required=False)
@@ -150,7 +151,7 @@ def test_long_wide_and_data_frame_agree(saved):
     for other in (read_indices(saved(long)), read_indices(frame)):
         pd.testing.assert_frame_equal(other.frame(), wide.frame(), check_like=True)
     assert [series.in_kt for series in wide.series] == [True, False]
-    assert "not read as indices: 'catch_t'" in wide.notes[0]
+    assert "not read as indices: 'catch_t'" in " ".join(wide.notes)
 
 
 @pytest.mark.parametrize(
@@ -179,7 +180,8 @@ def test_real_series_load_as_they_are(real_data, read, file, column, factor, cou
 def test_a_total_beside_its_parts_and_a_quota_are_not_catches(tmp_path):
     (tmp_path / "c.csv").write_text("Année;3L (t);3N (t);Total (t);Quota (t)\n2001;1000;2000;3000;5000\n", "utf-8")
     found = read_catches(tmp_path / "c.csv")
-    assert found.frame().sum(axis=1).tolist() == [3] and "'Total (t)', 'Quota (t)'" in found.notes[-1]
+    assert found.frame().sum(axis=1).tolist() == [3]
+    assert "'total' is the total of" in found.notes[0] and "'Quota (t)' (a catch limit)" in found.notes[1]
 
 
 def test_a_column_of_unit_numbers_names_management_units(tmp_path):

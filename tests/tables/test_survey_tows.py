@@ -1,9 +1,12 @@
 """Reading tows and strata, and the stratified estimator."""
 
+import json
+
 import numpy as np
+import pandas as pd
 import pytest
 
-from spatial_redfish import InputError
+from spatial_redfish import InputError, InputWarning, Table
 from spatial_redfish.tables import stratified
 from spatial_redfish.tables.survey_tows import read_tows
 
@@ -68,3 +71,147 @@ def test_the_real_tows_give_the_published_biomass(real_data):
     assert len(survey.area_km2) == 56
     left_out = [int(note.split(": ")[-1].split(",")[0]) for note in survey.notes if "left out" in note]
     assert len(survey.tows) + sum(left_out) == 5588
+
+
+WORKED = [2.0, 1.0]
+"""The biomass of TOWS, kt."""
+
+
+def rewritten(header, row):
+    """TOWS under another header. `row` gets each tow's number, year, stratum, distance (km) and catch (kg)."""
+    cells = [line.split(",") for line in TOWS.splitlines()[1:]]
+    return "\n".join([header, *(row(n, y, s, float(d), float(c)) for n, (y, s, d, _, c) in enumerate(cells))]) + "\n"
+
+
+@pytest.mark.filterwarnings("error::spatial_redfish.errors.InputWarning")
+@pytest.mark.parametrize(
+    ("header", "row", "options"),
+    [
+        ("year,stratum,area_swept_ha,catch_g", lambda n, y, s, d, c: f"{y},{s},{d},{c * 1000}", {}),
+        ("year,stratum,CPUE (kg/km²)", lambda n, y, s, d, c: f"{y},{s},{100 * c / d}", {}),
+        ("year,stratum,density_t_per_km2", lambda n, y, s, d, c: f"{y},{s},{c / d / 10}", {}),
+        (
+            "Year,Stratum,Distance (n.mi.),Weight (kg)",
+            lambda n, y, s, d, c: f"{y},{s},{d / 1.852},{c}",
+            {"wing_spread": "10 m"},
+        ),
+        ("year,stratum,distance_km,catch_kg", lambda n, y, s, d, c: f"{y},{s},{d},{c}", {"wing_spread": "32.8084ft"}),
+        ("year,stratum,catch_kg", lambda n, y, s, d, c: f"{y},{s},{c / d}", {"swept_area": "0.01 km2"}),
+        (
+            "time,stratum,duration_min,speed_knots,NetWidth_fathoms,catch_kg",
+            lambda n, y, s, d, c: f"{y},{s},{d * 60 / 1.852 / 3},3,{10 / 1.8288},{c}",
+            {},
+        ),
+        (
+            "year,stratum,Distance,WingSpread,catch\nyyyy,,metres,m,kilograms",
+            lambda n, y, s, d, c: f"{y},{s},{d * 1000},10,{c}",
+            {},
+        ),
+        (
+            HEADER.strip() + ",HaulVal",
+            lambda n, y, s, d, c: f"{y},{s},{d},10,{c},V\n{y},{s},0,10,500,I",
+            {},
+        ),
+    ],
+)
+def test_each_way_to_record_a_tow_gives_the_same_biomass(read, header, row, options):
+    assert read(rewritten(header, row), **options).biomass().biomass_kt.tolist() == pytest.approx(WORKED)
+
+
+def test_zeros_are_implied_by_other_species_and_by_a_second_table(tmp_path):
+    def saved(name, text, **how):
+        (tmp_path / name).write_text(text, encoding="utf-8")
+        return Table(tmp_path / name, **how)
+
+    def biomass(tows, **more):
+        return read_tows(tows, strata=saved("strata.csv", STRATA), **more).biomass().biomass_kt.tolist()
+
+    listed = rewritten(
+        f"haul,species,sex,{HEADER.strip()}",
+        lambda n, y, s, d, c: (
+            f"{n},cod,,{y},{s},{d},10,9" + "".join(f"\n{n},hake,{x},{y},{s},{d},10,{c / 2}" for x in "MF" if c)
+        ),
+    )
+    assert biomass(saved("long.csv", listed, where="species=hake", sum="sex")) == pytest.approx(WORKED)
+    with pytest.raises(InputError, match=r"'species' has 'cod', 'hake'. Choose one"):
+        biomass(saved("long.csv", listed))
+    sets = rewritten("SetNo,year,stratum,distance_km,wing_spread_m", lambda n, y, s, d, c: f"00{n},{y},{s},{d},10")
+    caught = rewritten("set,Espèce,Poids (kg)", lambda n, y, s, d, c: f"{n},morue,9" + f"\n{n},merlu,{c}" * bool(c))
+    hake = saved("catches.csv", caught, where="Espèce=merlu")
+    assert biomass(saved("sets.csv", sets), catches=hake) == pytest.approx(WORKED)
+    assert biomass(saved("sets.csv", sets, where="year=2021"), catches=hake) == pytest.approx(WORKED[1:])
+    with pytest.raises(InputError, match=r"catches.csv: row 13: no tow in .* has this 'SetNo'"):
+        biomass(saved("sets.csv", sets), catches=saved("catches.csv", caught + "77,merlu,1\n", where="Espèce=merlu"))
+
+
+def with_column(heading, values):
+    return rewritten(f"{heading},{HEADER.strip()}", lambda n, y, s, d, c: f"{values[n]},{y},{s},{d},10,{c}")
+
+
+@pytest.mark.parametrize(
+    ("tows", "message"),
+    [
+        (with_column("Saison", "aaabab"), "'Saison' has 'a', 'b', which would be mixed in 2020–2021"),
+        (with_column("HaulNo", "121456"), "row 4: year 2020, stratum A, HaulNo 1 is also in row 2"),
+        (
+            with_column("date,lat,lon", ["2020-08-01,48,-60"] * 6) + "2020-08-01,48,-60,2020,a,1,10,0\n",
+            "row 8: it repeats",
+        ),
+        (TOWS.replace("distance_km", "distance_m"), "rows 2, 3, 4, 5, 6, 7: the distance comes to 0.001 km"),
+        (TOWS.replace("wing_spread_m", "wing_spread_km"), "the wing_spread comes to 10 km, which is impossible"),
+        (TOWS.replace("distance_km", "distance_leagues"), "'distance_leagues', its unit is not known: .* nmi"),
+        (
+            TOWS + "2021,z,1,10,3\n2021,a,x,10,3\n2021,a,1,10,\n",
+            "(?s)3 rows need.*row 8: stratum.*row 9, .*row 10: the catch",
+        ),
+    ],
+)
+def test_rows_that_are_not_distinct_possible_tows_of_one_survey_are_refused(read, tows, message):
+    with pytest.raises(InputError, match=message):
+        read(tows)
+
+
+@pytest.mark.parametrize(
+    ("tows", "message"),
+    [
+        (with_column("gear", "aaaabb"), "'a' in 2020; 'b' in 2021. Unless the catches are calibrated"),
+        (with_column("performance", "001005"), "'performance' has '0', '1', '5', and all those tows were kept"),
+        (with_column("month", "338833"), "in 2020 the tows are months apart"),
+        (TOWS + "2021,b,1,10,3\n", "rows that repeat an earlier one were kept: 8"),
+        (TOWS + "2021,b,15,10,3\n", "row 8 swept over 8 times"),
+    ],
+)
+def test_doubtful_rows_are_warned_of(read, tows, message):
+    with pytest.warns(InputWarning, match=message):
+        read(tows)
+
+
+def test_strata_lose_their_total_and_keep_their_leading_zeros(read):
+    tows = TOWS.replace(",a,", ",1010,").replace(",b,", ",1020.0,")
+    for total in ("Total", "4RS"):
+        survey = read(tows, f"stratum,area_km2\n01010,1000\n01020,3000\n{total},4000\n")
+        assert survey.area_km2.to_dict() == {"01010": 1000, "01020": 3000}
+        assert survey.biomass().biomass_kt.tolist() == pytest.approx(WORKED)
+
+
+def test_filling_recovers_a_stock_whose_strata_keep_their_shares():
+    random = np.random.default_rng(3)
+    level, pattern, area = random.lognormal(size=12), random.lognormal(size=8), random.uniform(1, 9, 8) * 1e6
+    fished = random.random((12, 8)) < 0.6
+    filled = stratified.filled_biomass(np.outer(level, pattern) * fished, area * fished)
+    np.testing.assert_allclose(filled, level * (pattern @ area) / 1e6, rtol=1e-6)
+
+
+def test_years_that_share_no_strata_with_the_rest_are_not_compared():
+    fished = np.array([[1, 1, 0, 0]] * 3 + [[0, 0, 1, 1]] * 2)
+    assert stratified.comparable_years(5.0 * fished, 100.0 * fished).tolist() == [True] * 3 + [False] * 2
+
+
+def test_the_maritimes_tows_load_with_options_alone(real_data, cli):
+    tows, strata = (real_data / f"maritimes_survey_{x}.csv" for x in ("tows_4vw_1970_2025", "strata"))
+    options = "--wing-spread 12.5m --where season=summer --where stratum=440..452 --json"
+    found = pd.DataFrame(json.loads(cli(f"survey {options}", tows, "--strata", strata))).set_index("year")
+    rows = pd.read_csv(tows).query("season == 'summer' and 440 <= stratum <= 452 and any_catch_record == 1")
+    means = (rows.catch_kg / (rows.distance_nmi * 1.852 * 0.0125)).groupby([rows.year, rows.stratum]).mean()
+    plainly = means.mul(pd.read_csv(strata, index_col="stratum").area_km2, level="stratum").groupby("year").sum() / 1e6
+    np.testing.assert_allclose(found.biomass_kt, plainly)

@@ -18,7 +18,7 @@ from spatial_redfish.errors import InputError, suggest
 from spatial_redfish.numerics.derivatives import Z, standard_errors
 from spatial_redfish.numerics.least_squares import Optimum
 from spatial_redfish.tables.columns import plain
-from spatial_redfish.tables.sources import TableLike
+from spatial_redfish.tables.table import TableLike
 
 VERSIONS = ("proportional", "under-reported", "exponent", "contraction", "summed", "summed-imputed")
 FEWEST_YEARS = 10

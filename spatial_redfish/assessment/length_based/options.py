@@ -13,8 +13,8 @@ from spatial_redfish.checks import require_between
 from spatial_redfish.errors import InputError, suggest
 from spatial_redfish.tables.columns import plain
 from spatial_redfish.tables.lengths import read_lengths
-from spatial_redfish.tables.series import CATCH_WORDS
-from spatial_redfish.tables.sources import TableLike
+from spatial_redfish.tables.meanings import CATCH_WORDS
+from spatial_redfish.tables.table import TableLike, as_table
 
 CHOICES = {
     "length_objective": ("smoothed", "weighted", "cumulative"),
@@ -97,9 +97,8 @@ class Composition:
 
 
 def read(catch: TableLike, index: TableLike, lengths: TableLike, options: Options) -> tuple[FitData, list[Composition]]:
-    data, table = read_data(catch, index), read_lengths(lengths)
-    kept = _named(options.index_series, data.indices, data.index_file) or list(data.indices)
-    data = replace(data, indices=data.indices[kept], notes=data.notes + table.notes)
+    data, table = read_data(catch, as_table(index).naming(series=options.index_series)), read_lengths(lengths)
+    data = replace(data, notes=data.notes + table.notes)
     data.require_observations(FEWEST_YEARS, "length-based")
     matrices = table.matrices()
     landed = _named(options.catch_lengths, matrices, table.file)

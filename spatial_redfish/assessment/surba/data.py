@@ -10,11 +10,11 @@ import pandas as pd
 from spatial_redfish.checks import require_between
 from spatial_redfish.errors import InputError, suggest
 from spatial_redfish.tables.columns import YEAR, Column, plain
-from spatial_redfish.tables.layout import find_layout
+from spatial_redfish.tables.header import find_layout
 from spatial_redfish.tables.lengths import LENGTH, SERIES, read_lengths
 from spatial_redfish.tables.reading import read_table
 from spatial_redfish.tables.series import read_catches
-from spatial_redfish.tables.sources import TableLike
+from spatial_redfish.tables.table import TableLike
 
 FEWEST_YEARS, MOST_YEARS, FEWEST_CLASSES, MOST_CLASSES, MOST_SURVEYS = 8, 80, 8, 100, 6
 NUMBERS = {"fish": 1.0, "thousands": 1e3, "millions": 1e6}
@@ -193,7 +193,7 @@ def _timing(name: str, options: Options) -> float:
 
 
 def _unit(lengths: TableLike, file: str, notes: list[str]) -> str:
-    headings = " ".join(find_layout(lengths, [YEAR, LENGTH], {}).headings).lower()
+    headings = " ".join(find_layout(lengths, [YEAR, LENGTH]).headings).lower()
     for unit in ("thousands", "millions"):
         if unit[:-1] in headings:
             return unit
@@ -204,9 +204,7 @@ def _unit(lengths: TableLike, file: str, notes: list[str]) -> str:
 
 
 def _landings(catch: TableLike, years: np.ndarray, notes: list[str]) -> np.ndarray:
-    table = read_catches(catch)
-    if len(table.series) > 1:
-        raise InputError(f"{table.file}: there are {len(table.series)} catch series. Keep one, or add them up.")
+    table = read_catches(catch, one=True)
     found = pd.Series(table.series[0].values, table.series[0].years).reindex(years)
     if (count := (found > 0).sum()) < FEWEST_YEARS:
         raise InputError(

@@ -1,16 +1,15 @@
 """The command that fits the delay-difference model."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from spatial_redfish.cli import options
 from spatial_redfish.cli.fit import shared
-
-if TYPE_CHECKING:
-    pass
+from spatial_redfish.cli.table_options import reads_tables
 
 
+@reads_tables("catch", "index", catch="catch_series", index="index_series")
 def delay_difference(
     catch: shared.Catch,
     index: shared.Index,

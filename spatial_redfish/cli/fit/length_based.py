@@ -7,6 +7,7 @@ import typer
 
 from spatial_redfish.cli import assignments, options
 from spatial_redfish.cli.fit import shared
+from spatial_redfish.cli.table_options import reads_tables
 from spatial_redfish.errors import InputError, suggest
 
 PICTURE = "lengths.png"
@@ -16,6 +17,7 @@ def _names(what: str) -> typer.models.OptionInfo:
     return typer.Option(metavar="NAME", help=f"{what} Repeatable.")
 
 
+@reads_tables("catch", "index", "lengths", catch="catch_series")
 def length_based(
     catch: shared.Catch,
     index: shared.Index,

@@ -7,8 +7,10 @@ import typer
 
 from spatial_redfish.cli import options
 from spatial_redfish.cli.fit import shared
+from spatial_redfish.cli.table_options import reads_tables
 
 
+@reads_tables("catch", "index", catch="catch_series", index="index_series")
 def schaefer(
     catch: shared.Catch,
     index: shared.Index,

@@ -7,6 +7,7 @@ import typer
 
 from spatial_redfish import files
 from spatial_redfish.cli import assignments
+from spatial_redfish.errors import unwarned
 
 if TYPE_CHECKING:
     from spatial_redfish.assessment.result import Comparison, Fit
@@ -58,7 +59,7 @@ def deliver(result: "Fit | Comparison", as_json: bool, out: Path | None) -> None
         print(result.CAUTION)
         for name, reason in result.skipped.items():
             print(f"Not fitted: {name}: {reason}")
-    for note in dict.fromkeys(note for fit in fits for note in fit.notes):
+    for note in unwarned(note for fit in fits for note in fit.notes):
         print(f"Note: {note}")
     if out:
         print(f"Report: {out / FILES[1]}")

@@ -7,11 +7,13 @@ import typer
 
 from spatial_redfish.cli import assignments, options
 from spatial_redfish.cli.fit import shared
+from spatial_redfish.cli.table_options import reads_tables
 
 Years = tuple[int, int] | None
 PICTURE = "residuals.png"
 
 
+@reads_tables("lengths", "catch", "cvs", catch="catch_series")
 def surba(
     lengths: Annotated[Path, typer.Option(metavar="FILE", help="Survey numbers by year and length.")],
     catch: Annotated[Path | None, typer.Option(metavar="FILE", help="Landings by year, with their unit.")] = None,

@@ -6,7 +6,7 @@ import pandas as pd
 
 from spatial_redfish.errors import InputError
 from spatial_redfish.tables.lengths import read_lengths
-from spatial_redfish.tables.sources import TableLike
+from spatial_redfish.tables.table import TableLike
 
 GRAND_BANKS_COHORTS = (1985, 1988, 2003)
 LENGTHS_CM = (7.0, 17.0)

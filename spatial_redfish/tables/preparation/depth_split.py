@@ -6,13 +6,13 @@ import pandas as pd
 from scipy.special import expit
 
 from spatial_redfish.errors import InputError
-from spatial_redfish.tables.columns import KILOTONNES, YEAR, Column
+from spatial_redfish.tables.columns import YEAR, Column
 from spatial_redfish.tables.reading import read_table
-from spatial_redfish.tables.sources import TableLike
+from spatial_redfish.tables.table import TableLike
+from spatial_redfish.tables.units import KILOTONNES, METRES
 
 MIDPOINT_M, SCALE_M = 290.0, 54.35
 """Published, as alpha and minus beta, from the Unit 1 survey."""
-METRES = {"m": 1.0, **dict.fromkeys(("fathoms", "fm", "brasses"), 1.8288)}
 COLUMNS = [
     YEAR,
     Column("depth", ("profondeur",), gaps=True, least=0, most=11_000, units=METRES),

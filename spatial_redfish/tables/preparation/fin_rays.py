@@ -7,7 +7,7 @@ from spatial_redfish.errors import InputError
 from spatial_redfish.tables.columns import Column
 from spatial_redfish.tables.preparation.redfish import REDFISH
 from spatial_redfish.tables.reading import read_table
-from spatial_redfish.tables.sources import TableLike
+from spatial_redfish.tables.table import TableLike
 
 RAYS = Column("rays", ("fin rays", "nasr", "afr", "rayons"), "integer", least=1, most=30)
 SAMPLE_KEYS = [

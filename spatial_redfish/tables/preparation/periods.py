@@ -6,7 +6,7 @@ from scipy.cluster.vq import kmeans, vq
 
 from spatial_redfish.errors import InputError
 from spatial_redfish.tables.series import Yearly, read_catches
-from spatial_redfish.tables.sources import TableLike
+from spatial_redfish.tables.table import TableLike
 
 COMPONENTS = 2
 """Kept of each matrix. Published."""

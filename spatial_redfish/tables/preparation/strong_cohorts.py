@@ -5,9 +5,10 @@ import pandas as pd
 from scipy.optimize import minimize_scalar
 
 from spatial_redfish.errors import InputError
-from spatial_redfish.tables.columns import KILOTONNES, YEAR, Column
+from spatial_redfish.tables.columns import YEAR, Column
 from spatial_redfish.tables.reading import read_table
-from spatial_redfish.tables.sources import TableLike
+from spatial_redfish.tables.table import TableLike
+from spatial_redfish.tables.units import KILOTONNES
 
 THRESHOLD = 5.0
 """A strong cohort is at least this many times the expected one. Published."""

@@ -10,8 +10,8 @@ from spatial_redfish.tables.columns import plain
 from spatial_redfish.tables.lengths import read_lengths
 from spatial_redfish.tables.preparation.redfish import OTHER_NAMES, REDFISH
 from spatial_redfish.tables.series import read_catches, read_indices
-from spatial_redfish.tables.sources import TableLike
 from spatial_redfish.tables.survey_indices import identify
+from spatial_redfish.tables.table import TableLike
 
 QUANTILES = {"low": 0.25, "base": 0.5, "high": 0.75}
 """Of the share of fasciatus. Published."""
