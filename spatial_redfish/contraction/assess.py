@@ -149,7 +149,7 @@ def _covered(catches: Catches, name: str, notes: list[str]) -> np.ndarray:
     if not usable.all():
         doubt(
             notes,
-            f"{name}: {spans(years[~usable])} fished too few of the usual strata to be compared, and is left out.",
+            f"{name}: years left out, as they fished too few of the usual strata: {spans(years[~usable])}.",
         )
     kept = np.isin(catches.year, years[usable])
     _within(catches.year[kept], catches.density[kept], ALL_YEARS, name)

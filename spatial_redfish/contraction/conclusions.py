@@ -8,7 +8,7 @@ import numpy as np
 from spatial_redfish.assessment.result import Comparison
 from spatial_redfish.contraction.hypothesis_tests import TESTS, Outcome, signs_of_contraction
 from spatial_redfish.contraction.spread import Catches, area_95_by_tow
-from spatial_redfish.contraction.trend import Trend, naive_regression
+from spatial_redfish.contraction.trend import Trend
 
 FORMAT = 1
 WORTH_FINDING = 0.5
@@ -68,7 +68,7 @@ class Finding:
             naive = dict(zip(("naive_r2", "naive_p_value"), each.naive(), strict=True))
             series = {key: getattr(each, key).tolist() for key in ("years", "log_abundance", "observed", "expected")}
             tests[name] = {"unit": TESTS[name][1], **_numbers(each.trend), **naive, **series}
-        by_tow = naive_regression(self.outcomes["area_95"].log_abundance, area_95_by_tow(self.catches))
+        by_tow = self.outcomes["area_95"].naive(area_95_by_tow(self.catches))
         tests["area_95"] |= {"naive_r2_by_tow": by_tow[0], "naive_p_value_by_tow": by_tow[1]}
         return {
             "format": FORMAT,

@@ -56,9 +56,12 @@ class Outcome:
     """If density only scaled."""
     trend: Trend | None
     """Of observed less expected; None if the data cannot support the test."""
+    log_swept: np.ndarray | None = None
+    """The abundance without its unfished strata filled in, as the usual regression takes it."""
 
-    def naive(self) -> tuple[float, float]:
-        return naive_regression(self.log_abundance, self.observed)
+    def naive(self, observed: np.ndarray | None = None) -> tuple[float, float]:
+        across = self.log_abundance if self.log_swept is None else self.log_swept
+        return naive_regression(across, self.observed if observed is None else observed)
 
 
 def spatial_tests(catches: Catches, units: Units | None = None, *, seed: int = 1) -> dict[str, Outcome]:
@@ -73,6 +76,8 @@ def spatial_tests(catches: Catches, units: Units | None = None, *, seed: int = 1
         found[name] = Outcome(
             years, abundance, observed, expected, trend if np.count_nonzero(catches.pattern) > 1 else None
         )
+    swept = log_or_nan(catches.means(catches.density) @ catches.area_km2)
+    found = {name: replace(each, log_swept=swept) for name, each in found.items()}
     if units is not None:
         ratio = log_or_nan(units.own) - log_or_nan(units.other)
         alike = (units.series[:, None] == units.series) & np.isfinite(ratio)

@@ -21,10 +21,10 @@ def is_year(text: str) -> bool:
 
 
 def is_units(cells: list[Cell], below: Sequence[Row]) -> bool:
-    """A row without a number, in which a unit stands over a column of numbers."""
+    """A row without a number, in which a unit stands over a column of numbers; or one of dashes alone."""
     if any(numerals.is_number(cell) and plain(as_text(cell)) not in ("000", "1000") for cell in cells):
         return False
-    return any(
+    return all(map(numerals.is_missing, cells)) or any(
         (plain(text) in UNITS or re.fullmatch(r"[(\[].+[)\]]|\w+ ?/ ?\w+", text))
         and not numerals.is_missing(text)
         and any(numerals.is_number(row[n]) for _, row in below[:20] if n < len(row))

@@ -131,7 +131,9 @@ def _meanings(layout: Layout, keys: dict[int, Column], others: list[int], beside
             found[n] = Meaning.REMARK
         elif found[n] is Meaning.OWN and beside and _is_among(layout, n, years, beside):
             found[n] = Meaning.CATCH
-    return meanings.by_content(found, values, years)
+    masses = {n for n in others if split_unit(layout.headings[n], KILOTONNES)[1]}
+    judged = meanings.by_content(found, values, years)
+    return {n: found[n] if n in masses and judged[n] is Meaning.IDENTIFIER else judged[n] for n in others}
 
 
 def _is_among(layout: Layout, position: int, years: np.ndarray, catches: Yearly) -> bool:

@@ -140,7 +140,8 @@ def test_j_is_compared_with_the_core_models(advise, monkeypatch):
 
 def test_the_command(cli, advise):
     Path("mine.csv").write_text(WORKED, encoding="utf-8")
-    assert json.loads(cli("advise --index mine.csv --json --no-projection")) == advise()
+    expected = advise()
+    assert json.loads(cli("advise --json --no-projection --index", Path("index.csv").absolute())) == expected
     assert "Catch limit for 2024 under mp45: 8.750 kt" in cli("advise mine.csv --no-projection")
     assert "name one index file" in cli("advise", fails=True)
     assert "absent.csv: cannot read" in cli("advise absent.csv", fails=True)
