@@ -41,6 +41,10 @@ class Fishery:
     """(fleet, season): the highest harvest rate."""
     carry_over: np.ndarray
     """(fleet)"""
+    continuous: bool = False
+    """If so, rates are instantaneous, for the season, and act together with natural deaths."""
+    spawning: tuple[int, float] = (0, 0.0)
+    """The season, and the share of it that has gone by."""
 
 
 def own_fishery(settings: Scenario, name: str, season_shares: np.ndarray, open_share: np.ndarray) -> Fishery:
@@ -49,12 +53,15 @@ def own_fishery(settings: Scenario, name: str, season_shares: np.ndarray, open_s
     A fleet that cannot catch this stock leaves its share to the others.
     """
     stock, fleets = settings.stocks[name], settings.fleets.values()
-    months = np.array(list(settings.time.seasons.values()))[:, None, None]
-    survival = np.exp(-months / 12 * schedules.natural_mortality(stock))
-    starts = settings.time.season_starts
+    starts, spawning = settings.time.season_starts, settings.time.place_of(stock.spawning_time)
+    spans = zip(starts, settings.time.seasons.values(), strict=True)
+    survival = np.exp(-np.array([schedules.natural_mortality(stock, start, months / 12) for start, months in spans]))
     by_fleet = [_caught(settings, each, name, start) for each in settings.fleets for start in starts]
     caught = np.array(np.broadcast_arrays(*(part for pair in by_fleet for part in pair)))
     vulnerable, landable = np.moveaxis(caught.reshape(len(fleets), len(starts), 2, *caught.shape[1:]), 2, 0)
+    if not stock.youngest_age:  # they are not yet born
+        survival[: spawning[0], 0] = 1
+        vulnerable[:, : spawning[0], 0] = landable[:, : spawning[0], 0] = 0
     planned = season_shares * np.array([[each.share] for each in fleets]) * landable.any(axis=(1, 2, 3))[:, None]
     return Fishery(
         before=survival**stock.mortality_before_fishing,
@@ -62,8 +69,10 @@ def own_fishery(settings: Scenario, name: str, season_shares: np.ndarray, open_s
         vulnerable=vulnerable,
         landable=landable,
         planned=planned,
-        ceiling=open_share * np.array([[each.max_harvest_rate] for each in fleets]),
+        ceiling=open_share * np.array([[settings.highest_rate(each)] for each in settings.fleets]),
         carry_over=np.array([each.carry_over for each in fleets]),
+        continuous=settings.fishing == "continuous",
+        spawning=spawning,
     )
 
 
@@ -71,8 +80,11 @@ def _caught(settings: Scenario, fleet: str, name: str, into_year: float) -> tupl
     """The share of each age that a harvest rate of 1 kills, and the weight that it lands for each fish."""
     stock, own = settings.stocks[name], settings.fleets[fleet]
     vulnerable, kept = _vulnerable_and_kept(settings, fleet, name, into_year)
-    landed = kept if own.discarding == "retention" else vulnerable / own.kill_ratio
-    return vulnerable, landed * schedules.weight_at_age(stock, into_year)
+    given = schedules.catch_weight(settings, fleet, name)
+    weight = schedules.by_age(given, stock.age_range, into_year) if given else schedules.weight_at_age(stock, into_year)
+    if not own.sorts:
+        return vulnerable, vulnerable / own.kill_ratio * weight
+    return vulnerable - (1 - own.discard_mortality) * (vulnerable - kept), kept * weight
 
 
 def _vulnerable_and_kept(settings: Scenario, fleet: str, name: str, into_year: float) -> tuple[np.ndarray, np.ndarray]:
@@ -87,7 +99,7 @@ def _vulnerable_and_kept(settings: Scenario, fleet: str, name: str, into_year: f
 def published_fishery(settings: Scenario, name: str) -> Fishery:
     """McAllister et al. 2021, Table D.3: one harvest as the year opens, with vulnerability times retention kept."""
     stock = settings.stocks[name]
-    killed = kept = np.zeros((stock.ages, 1))
+    killed = kept = np.zeros((len(stock.age_range), 1))
     for fleet, each in settings.fleets.items():
         vulnerable, retained = _vulnerable_and_kept(settings, fleet, name, 0.0)
         killed, kept = killed + each.share * vulnerable, kept + each.share * retained
@@ -106,15 +118,19 @@ def published_fishery(settings: Scenario, name: str) -> Fishery:
 def reference_points(settings: Scenario, name: str, curve: Curve, fishery: Fishery) -> ReferencePoints:
     """For stock `name`, under the biology in `settings`. U_MSY compounds the seasons, as recorded harvest rates do."""
     stock, replicates = settings.stocks[name], len(curve.unfished_ssb)
-    spawning = schedules.weight_at_age(stock) * schedules.maturity(stock)
+    spawning = schedules.spawning_weight(stock)
     by_age = [fishery.before, fishery.after, fishery.vulnerable, fishery.landable, spawning]
     by_age = [np.array(np.moveaxis(each, -1, 0), float, order="C") for each in by_age]
+    if replicates > 1 and all(len(x) == 1 for x in by_age) and (alike := curve.shared()):
+        return ReferencePoints(
+            *(x.repeat(replicates) for x in vars(reference_points(settings, name, alike, fishery)).values())
+        )
     offered = np.ones((replicates, *fishery.planned.shape))
 
     def equilibrium(root: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Yield, spawning biomass and harvest rate. Past extinction the first two are negative."""
         pressure = len(fishery.before) * root**2 / (1 - root**2)
-        plan = (fishery.planned, fishery.ceiling, fishery.carry_over)
+        plan = (fishery.planned, fishery.ceiling, fishery.carry_over, fishery.continuous, *fishery.spawning)
         landed, spawners, rate = _per_recruit(pressure, offered, *by_age, not stock.emigrates, *plan)
         ssb = curve.equilibrium_ssb(np.maximum(spawners, 1e-100))
         return ssb / np.maximum(spawners, 1e-100) * landed, ssb, rate
@@ -143,6 +159,9 @@ def _per_recruit(
     planned: np.ndarray,
     ceiling: np.ndarray,
     carry_over: np.ndarray,
+    continuous: bool,
+    spawning_season: int,
+    spawning_gone: float,
 ) -> np.ndarray:
     """Landings and spawning biomass per recruit, and the harvest rate: (3, replicate). Replicates come first here.
 
@@ -166,14 +185,15 @@ def _per_recruit(
                 if plus_group and age == len(eggs) - 1:
                     survival = 1.0
                     for s in range(seasons):
-                        survival *= early[s, age] * _escaping(rates, selected, s, age) * late[s, age]
+                        survival *= _season(rates, selected, s, age, early[s, age], late[s, age], continuous)[1]
                     alive /= 1 - survival
-                spawners += alive * eggs[age]
                 for s in range(seasons):
-                    alive *= early[s, age]
+                    exposed, survival = _season(rates, selected, s, age, early[s, age], late[s, age], continuous)
+                    if s == spawning_season:
+                        spawners += alive * eggs[age] * (survival**spawning_gone if spawning_gone else 1.0)
                     for f in range(fleets):
-                        biomass[f, s] += alive * weight[f, s, age]
-                    alive *= _escaping(rates, selected, s, age) * late[s, age]
+                        biomass[f, s] += alive * exposed * weight[f, s, age]
+                    alive *= survival
             _share_out(pressure[r], biomass, planned, ceiling, carry_over, wanted)
             change, step = 0.0, 1.0 if turn < 8 else 0.5 if turn < 60 else 0.1
             for f in range(fleets):
@@ -188,17 +208,23 @@ def _per_recruit(
             for f in range(fleets):
                 found[0, r] += rates[f, s] * biomass[f, s]
                 taken += rates[f, s]
-            left *= 1 - min(taken, 1)
+            left *= np.exp(-taken) if continuous else 1 - min(taken, 1)
         found[1, r], found[2, r] = spawners, 1 - left
     return found
 
 
 @kernel
-def _escaping(rates: np.ndarray, selected: np.ndarray, season: int, age: int) -> float:
-    share = 1.0
+def _season(
+    rates: np.ndarray, selected: np.ndarray, season: int, age: int, early: float, late: float, continuous: bool
+) -> tuple[float, float]:
+    """Of the fish that begin a season: the share that the fleets' rates apply to, and the share that ends it."""
+    fishing = 0.0
     for fleet in range(len(rates)):
-        share -= rates[fleet, season] * selected[fleet, season, age]
-    return max(share, 0.0)
+        fishing += rates[fleet, season] * selected[fleet, season, age]
+    if not continuous:
+        return early, early * max(1 - fishing, 0.0) * late
+    total = max(fishing - np.log(late), 1e-12)
+    return -np.expm1(-total) / total, np.exp(-total)
 
 
 @kernel

@@ -12,39 +12,52 @@ from spatial_redfish.scenario.stocks import Recruitment, Stock
 class Curve:
     """Expected recruits (millions) from spawning biomass (kt). Arrays run over replicates."""
 
-    ricker: bool
+    kind: str
     unfished_recruits: np.ndarray
     unfished_ssb: np.ndarray
     compensation: np.ndarray
     """Recruits per spawner near extinction, relative to the unfished stock."""
 
+    def shared(self) -> "Curve | None":
+        """That of one replicate, if all have the same."""
+        values = (self.unfished_recruits, self.unfished_ssb, self.compensation)
+        return None if any(np.ptp(each) for each in values) else Curve(self.kind, *(each[:1] for each in values))
+
     def recruits(self, spawning_biomass: np.ndarray) -> np.ndarray:
         depletion = spawning_biomass / self.unfished_ssb
-        if self.ricker:
+        if self.kind == "hockey-stick":
+            return self.unfished_recruits * np.minimum(self.compensation * depletion, 1)
+        if self.kind == "ricker":
             return self.unfished_recruits * depletion * self.compensation ** (1 - depletion)
         return self.unfished_recruits * self.compensation * depletion / (1 + (self.compensation - 1) * depletion)
 
     def equilibrium_ssb(self, ssb_per_recruit: np.ndarray) -> np.ndarray:
         """Where the curve meets that replacement line; negative if the stock cannot replace itself."""
         replacement = self.compensation * ssb_per_recruit * self.unfished_recruits / self.unfished_ssb
-        if self.ricker:
+        if self.kind == "hockey-stick":
+            return self.unfished_ssb * np.where(replacement >= 1, replacement, replacement - 1) / self.compensation
+        if self.kind == "ricker":
             return self.unfished_ssb * np.log(replacement) / np.log(self.compensation)
         return self.unfished_ssb * (replacement - 1) / (self.compensation - 1)
 
 
 def curve(stock: Stock, replicates: int) -> Curve:
     settings = stock.recruitment
-    assert settings.steepness is not None
-    weight = schedules.weight_at_age(stock)
-    per_recruit = (schedules.unfished_per_recruit(stock) * schedules.maturity(stock) * weight).cumsum(axis=0)[-1]
+    per_recruit = schedules.spawners_per_recruit(stock)
     recruits = settings.unfished_recruits if settings.unfished_ssb is None else settings.unfished_ssb / per_recruit
     recruits = np.full(replicates, recruits)
-    compensation = np.ones(replicates) * compensation_ratio(settings.steepness)
-    return Curve(settings.kind == "ricker", recruits, recruits * per_recruit, compensation)
+    if settings.kind == "hockey-stick" and settings.breakpoint is not None:
+        compensation = 1 / settings.breakpoint
+    else:
+        assert settings.steepness is not None
+        hockey = settings.kind == "hockey-stick"
+        compensation = 5 * settings.steepness if hockey else compensation_ratio(settings.steepness)
+    return Curve(settings.kind, recruits, recruits * per_recruit, np.ones(replicates) * compensation)
 
 
 def compensation_ratio(steepness: float) -> float:
-    return 4 * steepness / (1 - steepness)
+    """A steepness of 1 gets a ratio so large that recruitment falls only when the last spawners go."""
+    return 4 * steepness / (1 - steepness + 1e-15 * (steepness == 1))
 
 
 def pulses(settings: Recruitment, is_pulse: np.ndarray, normal: np.ndarray | float) -> np.ndarray:

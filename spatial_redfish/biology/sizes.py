@@ -14,7 +14,7 @@ from scipy.special import expit
 
 from spatial_redfish.errors import InputError
 from spatial_redfish.numerics.compiling import kernel
-from spatial_redfish.scenario.life_history import Growth, Ogive
+from spatial_redfish.scenario.life_history import Curve, Growth, Ogive
 
 GROWTH_LEVELS = np.linspace(0.2, 1, 81)
 """Shares of the usual length at which sizes are tabulated when cohorts can be crowded."""
@@ -26,13 +26,18 @@ NOT_WITH_CROWDING = (
 )
 
 
-def ages(oldest: int) -> np.ndarray:
-    return np.arange(1.0, oldest + 1)[:, None]
+Ages = range | int
+"""A whole number stands for the ages from 1 to that."""
 
 
-def length(growth: Growth, oldest: int, into_year: float = 0.0) -> np.ndarray:
+def ages(span: Ages) -> np.ndarray:
+    return np.array(span if isinstance(span, range) else range(1, span + 1), float)[:, None]
+
+
+def length(growth: Growth, span: Ages, into_year: float = 0.0) -> np.ndarray:
     """Mean length at age, this share of the way through the year."""
-    return growth.asymptotic_length * -np.expm1(-growth.rate * (ages(oldest) + into_year - growth.age_at_zero_length))
+    lived = np.maximum(ages(span) + into_year - growth.age_at_zero_length, 1e-3)  # age 0 may come before t0
+    return growth.asymptotic_length * -np.expm1(-growth.rate * lived)
 
 
 def weight(growth: Growth, length_cm: np.ndarray) -> np.ndarray:
@@ -71,18 +76,20 @@ class Sizes:
     passing: np.ndarray | None = None
     """(class, ...)"""
     per: np.ndarray | float = 1.0
+    given_weight: np.ndarray | None = None
+    """kg at age, if it does not follow from growth."""
 
-    def through(self, *curves: Ogive | None) -> "Sizes":
+    def through(self, *curves: Curve | None) -> "Sizes":
         """What the curves let through. Those by age let every length through."""
         passing = self.passing
-        for curve in (each for each in curves if each and each.length50 is not None):
+        for curve in (each for each in curves if isinstance(each, Ogive) and each.length50 is not None):
             if self.growth.crowding and np.ndim(curve.length50 * curve.spread):  # type: ignore[operator]
                 raise InputError(NOT_WITH_CROWDING)
             share = expit((self.classes[:, None] - curve.length50) / curve.spread)
             passing = share if passing is None else passing * share
         return self if passing is self.passing else replace(self, passing=passing)
 
-    def among(self, curve: Ogive | None) -> "Sizes":
+    def among(self, curve: Curve | None) -> "Sizes":
         """For each fish that the curve has let through."""
         passed = replace(self, passing=None).through(curve)
         return self if passed.passing is None else replace(self.through(curve), per=passed.number().clip(1e-300))
@@ -92,14 +99,17 @@ class Sizes:
 
     def weight(self) -> np.ndarray:
         """kg. Whichever fish of an age are counted, each has the weight of its mean length."""
-        return weight(self.growth, self.mean) * self.number()
+        return (weight(self.growth, self.mean) if self.given_weight is None else self.given_weight) * self.number()
 
     def share_between(self, low: float, high: float) -> np.ndarray:
         return self._sum((self.classes >= low) & (self.classes < high))
 
     def weight_from(self, length_cm: float) -> np.ndarray:
         """kg, counting only the fish of this length and up."""
-        return self._sum(weight(self.growth, self.classes) * (self.classes >= length_cm))
+        found = self._sum(weight(self.growth, self.classes) * (self.classes >= length_cm))
+        if self.given_weight is None:
+            return found
+        return self.weight() * found / self._sum(weight(self.growth, self.classes)).clip(1e-300)
 
     def by_class(self, at_age: np.ndarray) -> np.ndarray:
         """(class, replicate) from fish (age, replicate)."""
@@ -115,19 +125,19 @@ def varies(growth: Growth) -> bool:
     return any(isinstance(value, np.ndarray) for value in vars(growth).values())
 
 
-def sizes(growth: Growth, oldest: int, into_year: float = 0.0) -> Sizes:
-    return (_sizes if varies(growth) else _shared_sizes)(growth, oldest, into_year * growth.seasonal)
+def sizes(growth: Growth, span: Ages, into_year: float = 0.0) -> Sizes:
+    return (_sizes if varies(growth) else _shared_sizes)(growth, span, into_year * growth.seasonal)
 
 
-def _sizes(growth: Growth, oldest: int, into_year: float) -> Sizes:
+def _sizes(growth: Growth, span: Ages, into_year: float) -> Sizes:
     if growth.crowding and varies(growth):
         raise InputError(NOT_WITH_CROWDING)
-    usual = length(growth, oldest, into_year)
+    usual = length(growth, span, into_year)
     if growth.length_cv_by == "length":
         first = length(growth, 1)
-        progress = (usual - first) / np.maximum(growth.asymptotic_length - first, 1e-9)
+        progress = np.maximum(usual - first, 0) / np.maximum(growth.asymptotic_length - first, 1e-9)
     else:
-        progress = np.linspace(0, 1, oldest)[:, None]
+        progress = np.linspace(0, 1, len(usual))[:, None]
     mean = usual * (GROWTH_LEVELS if growth.crowding else 1.0)
     mean, sd = np.broadcast_arrays(
         mean, mean * (growth.length_cv_young + (growth.length_cv_old - growth.length_cv_young) * progress)

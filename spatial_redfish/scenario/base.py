@@ -1,9 +1,10 @@
 """What all settings share: strictness, and the kinds of number that recur."""
 
 from collections.abc import Iterable
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, GetCoreSchemaHandler
+from pydantic_core import SchemaValidator, core_schema
 
 from spatial_redfish.errors import suggest
 
@@ -41,6 +42,20 @@ def require_all(path: str, names: Iterable[str], known: Iterable[str], kind: str
 def require_whole(path: str, shares: Iterable[float]) -> None:
     if abs((total := sum(shares)) - 1) > 1e-3:
         raise Misplaced(path, f"the shares add up to {total:g}. Make them add up to 1.")
+
+
+class OrList:
+    """Marks `Number | list[Number]`, so that a fault is reported for the form that was written."""
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
+        one, many = (handler.generate_schema(each) for each in get_args(source))
+        as_list = SchemaValidator({**many, "min_length": 1}, {"strict": True, "allow_inf_nan": False})
+
+        def read(given: Any, otherwise: core_schema.ValidatorFunctionWrapHandler) -> Any:
+            return as_list.validate_python(given) if isinstance(given, list) else otherwise(given)
+
+        plain = core_schema.plain_serializer_function_ser_schema(lambda value: value)
+        return core_schema.no_info_wrap_validator_function(read, one, serialization=plain)
 
 
 def _ordered(span: list[Any]) -> list[Any]:

@@ -1,10 +1,14 @@
 """A scenario's settings as they stand in each year, with its temporary changes applied."""
 
+from collections.abc import Sequence
 from fnmatch import fnmatchcase
+from typing import Any
 
 from spatial_redfish.errors import InputError
-from spatial_redfish.scenario import paths
+from spatial_redfish.scenario import age_checks, paths
+from spatial_redfish.scenario.at_age import AtAge
 from spatial_redfish.scenario.base import within
+from spatial_redfish.scenario.draws import value_at, with_value
 from spatial_redfish.scenario.schema import Scenario
 
 CHANGEABLE = (
@@ -13,7 +17,9 @@ CHANGEABLE = (
     "stocks.*.growth.asymptotic_length",
     "stocks.*.growth.rate",
     "stocks.*.growth.weight_*",
-    "stocks.*.maturity.*",
+    "stocks.*.maturity*",
+    "stocks.*.weight",
+    "stocks.*.fecundity",
     "stocks.*.losses.*.rate",
     "stocks.*.recruitment.unfished_*",
     "stocks.*.recruitment.steepness",
@@ -44,6 +50,24 @@ def by_year(scenario: Scenario) -> list[Scenario]:
     return years
 
 
+def with_values_at_age(settings: Sequence[Scenario], years: Sequence[int]) -> list[Scenario]:
+    """Each of the settings with the values at age of its year alone. Years with the same values share one object."""
+    time, found, result = settings[0].time, {}, []
+    starts = dict(zip(time.seasons, time.season_starts, strict=True))
+    vectors = {
+        key: [(keys, value) for keys, value, _ in age_checks.schedules(each) if isinstance(value, AtAge)]
+        for key, each in {id(each): each for each in settings}.items()
+    }
+    for each, year in zip(settings, years, strict=True):
+        period = (id(each), *(value.year_of(year) for _, value in vectors[id(each)]))
+        if period not in found:
+            found[period] = each
+            for keys, value in vectors[id(each)]:
+                found[period] = with_value(found[period], keys, value.in_year(year, starts))
+        result.append(found[period])
+    return result
+
+
 def _changed(scenario: Scenario, names: tuple[str, ...]) -> Scenario:
     table = scenario.model_dump(exclude_none=True)
     for name in names:
@@ -53,12 +77,19 @@ def _changed(scenario: Scenario, names: tuple[str, ...]) -> Scenario:
                 paths.put(table, keys, value)
         for path, factor in change.multiply.items():
             for keys in _targets(table, path, where):
-                if not isinstance(usual := paths.get(table, keys), float):
+                usual = paths.get(table, keys)
+                if not (isinstance(usual, float) or isinstance(value_at(scenario, keys), AtAge)):
                     raise InputError(f"{where}: '{path}' is not a quantity. Use set, not multiply.")
-                paths.put(table, keys, usual * factor)
+                paths.put(table, keys, _times(usual, factor))
     changed = paths.validate(Scenario, table, lambda _: f"{scenario.file}: changes.{'+'.join(names)}")
     changed._file = scenario.file
     return changed
+
+
+def _times(value: Any, factor: float) -> Any:
+    if isinstance(value, dict):
+        return {key: each if key == "ages" else _times(each, factor) for key, each in value.items()}
+    return [each * factor for each in value] if isinstance(value, list) else value * factor
 
 
 def _targets(table: paths.Table, path: str, where: str) -> list[paths.Keys]:

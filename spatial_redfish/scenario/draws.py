@@ -7,6 +7,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from spatial_redfish.errors import InputError
+from spatial_redfish.scenario.at_age import AtAge
 from spatial_redfish.scenario.paths import Keys
 
 T = TypeVar("T")
@@ -87,7 +89,9 @@ def varied(settings: T, shifts: Mapping[str, np.ndarray]) -> T:
     """
     for path, shift in shifts.items():
         if (value := value_at(settings, keys := tuple(path.split(".")))) is not None:
-            settings = _with(settings, keys, shifted(path, value, shift))
+            if isinstance(value, AtAge):
+                raise InputError(f"{path}: values at age cannot be estimated. Give one number, or do not estimate it.")
+            settings = with_value(settings, keys, shifted(path, value, shift))
     return settings
 
 
@@ -102,7 +106,7 @@ def shifted(path: str, value: Any, shift: np.ndarray) -> np.ndarray:
     return np.where(shift == 0, value, scale.back(scale.forward(value) + shift))
 
 
-def _with(settings: Any, keys: Keys, value: Any) -> Any:
+def with_value(settings: Any, keys: Keys, value: Any) -> Any:
     if len(keys) > 1:
-        value = _with(value_at(settings, keys[:1]), keys[1:], value)
+        value = with_value(value_at(settings, keys[:1]), keys[1:], value)
     return {**settings, keys[0]: value} if isinstance(settings, dict) else settings.model_copy(update={keys[0]: value})

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, TypeAdapter, ValidationError, model_validator
 
 from spatial_redfish.scenario.base import Interval, Misplaced, NonNegative, Positive, Settings, Share, Span, Spread
-from spatial_redfish.scenario.life_history import Ogive
+from spatial_redfish.scenario.life_history import ByAge, Curve
 
 Position = Annotated[list[Annotated[float, Field(ge=-360, le=360)]], Field(min_length=2, max_length=2)]
 CORNERS: TypeAdapter[Any] = TypeAdapter(Annotated[list[Position], Field(min_length=3)])
@@ -60,14 +60,23 @@ class Fleet(Settings):
     """Its home port, as [longitude, latitude]."""
     travel_cost: Annotated[float, Field(ge=0, lt=1)] = 0.0
     """The share of a cell's appeal that is lost for each 100 km from that port, in a straight line."""
+    places: list[str] | None = None
+    """It only ever fishes in these; anywhere by default."""
     depths: Interval | None = None
     """In the projection it fishes only between these depths, m."""
     max_harvest_rate: Annotated[float, Field(gt=0, le=1)] = 0.95
     """The largest share of a cell's vulnerable fish that can be killed in a season."""
     max_effort: NonNegative | None = None
     """The most that it can sweep in a year of the projection, km2."""
-    retention: dict[str, Ogive] = Field(default_factory=dict)
-    """By species, the share of caught fish that is kept. Without it, all ages are caught and kept."""
+    selectivity: dict[str, Curve] = Field(default_factory=dict)
+    """By species, what the gear catches: a curve, or values at age, which are scaled to a peak of 1. With it, the fish
+    that are not retained are discarded."""
+    retention: dict[str, Curve] = Field(default_factory=dict)
+    """By species, the share of caught fish that is kept. Without selectivity, it is also what the gear catches."""
+    catch_weight: dict[str, ByAge] = Field(default_factory=dict)
+    """By species, the weight at age of the fish that it catches, kg; that of the stock by default."""
+    discard_mortality: Share = 1.0
+    """The share of the fish that are not retained which dies."""
     offset: NonNegative = 0.0
     """Fish become vulnerable this many years before they are kept."""
     discarding: Literal["ratio", "retention"] = "ratio"
@@ -82,6 +91,11 @@ class Fleet(Settings):
     """The catch that the manager hears of is the true one times this, in the history too."""
     effort_reporting: Factor = Factor()
     """The same for its effort."""
+
+    @property
+    def sorts(self) -> bool:
+        """Whether retention, and not kill_ratio, sets how much is landed."""
+        return self.discarding == "retention" or bool(self.selectivity and self.retention)
 
     @model_validator(mode="after")
     def _has_a_port(self) -> Self:

@@ -28,12 +28,18 @@ def in_scenario(scenario: Scenario) -> Iterator[str]:
         yield from _unused(
             recruitment, f"{path}.", OF_PULSES if stock.spawns else OF_CURVES, f'kind = "{recruitment.kind}"'
         )
+        if recruitment.kind != "hockey-stick":
+            yield from _unused(recruitment, f"{path}.", ("breakpoint",), f'kind = "{recruitment.kind}"')
+        elif recruitment.breakpoint:
+            yield from _unused(recruitment, f"{path}.", ("steepness",), "a breakpoint")
         if stock.spawns and scenario.future_recruitment.method == "parametric" and not recruitment.strengths:
             yield from _stray_sigma(stock, path)
     for name, fleet in scenario.fleets.items():
         path = f"fleets.{name}."
         for idle, applies, cause in (
-            ("kill_ratio", fleet.discarding == "retention", 'discarding = "retention"'),
+            ("kill_ratio", fleet.sorts, 'discarding = "retention"' if not fleet.selectivity else "retention"),
+            ("discard_mortality", not (fleet.sorts and fleet.retention), "no fish discarded by a retention curve"),
+            ("offset", fleet.selectivity and fleet.retention, "a selectivity of its own"),
             ("offset", not fleet.retention, "no retention curve"),
             ("targeting", fleet.allocation != "density", 'allocation = "richest-first"'),
             ("learning", fleet.knowledge == "true", 'knowledge = "true"'),
@@ -59,7 +65,8 @@ def in_procedure(settings: Procedure) -> Iterator[str]:
 
 def _unused(settings: Settings, path: str, names: tuple[str, ...], cause: str) -> Iterator[str]:
     for name in names:
-        if (value := getattr(settings, name)) and value != type(settings).model_fields[name].default:
+        value, default = getattr(settings, name), type(settings).model_fields[name].default
+        if value != default and (value or name == "discard_mortality"):
             yield f"{path}{name}: it has no effect with {cause}. Remove it."
 
 

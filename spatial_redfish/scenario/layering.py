@@ -8,7 +8,9 @@ import numpy as np
 
 from spatial_redfish.errors import InputError, suggest
 from spatial_redfish.scenario import paths
+from spatial_redfish.scenario.at_age import is_at_age
 from spatial_redfish.scenario.documents import Document
+from spatial_redfish.scenario.life_history import Ogive
 from spatial_redfish.scenario.paths import Keys, S, Table
 
 DIRECTIVES = ("extends", "remove", "marks", "copied_from")
@@ -51,12 +53,15 @@ class Layers(Generic[S]):
         return paths.validate(self.kind, self.table, self._origin)
 
     def _put(self, keys: Keys, value: Any, file: str, mark: str | None) -> None:
-        if isinstance(value, dict) and paths.is_table(kind := paths.kind_at(self.kind, keys)):
+        if paths.merges(kind := paths.kind_at(self.kind, keys), value):
             if paths.get(self.table, keys) is None:
                 paths.put(self.table, keys, {})
             for below, leaf in paths.leaves(kind, value, keys):
                 self._put(below, leaf, file, mark)
             return
+        above = paths.get(self.table, keys[:-1])
+        if paths.kind_at(self.kind, keys[:-1]) is Ogive and is_at_age(above) and not isinstance(value, list):
+            paths.put(self.table, keys[:-1], None)  # a curve replaces values at age
         if mark or paths.get(self.table, keys) != value:
             for depth in range(1, len(keys)):  # one entry of a table that is marked as a whole
                 self.marks.pop(".".join(keys[:depth]), None)

@@ -4,7 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from spatial_redfish.scenario.base import Age, Misplaced, Positive, Settings, Share, Span
+from spatial_redfish.scenario.at_age import AtAge, OrAtAge
+from spatial_redfish.scenario.base import Misplaced, Positive, Settings, Share, Span
 
 Length = Annotated[float, Field(ge=1, le=1000)]
 Variation = Annotated[float, Field(ge=0.001, le=0.5)]
@@ -19,7 +20,7 @@ class Ogive(Settings):
     """Or the length, cm. A fish that has grown slowly then counts as small."""
     spread: Positive
     """Years, or cm, over which its odds grow e-fold."""
-    first_age: Age = 1
+    first_age: Annotated[int, Field(ge=0, le=1000)] = 1
     """The curve is zero below this age."""
     falling_age50: float | None = None
     """For a dome: the age at which the falling limb is one half."""
@@ -33,6 +34,10 @@ class Ogive(Settings):
         if self.age50 is not None and self.length50 is not None:
             raise Misplaced("length50", "it excludes age50. Keep one; an inherited age50 can be listed in `remove`.")
         return self
+
+
+Curve = Annotated[Ogive | AtAge, OrAtAge()]
+ByAge = Annotated[AtAge, OrAtAge()]
 
 
 class Growth(Settings):
@@ -62,6 +67,10 @@ class Growth(Settings):
     """Cohort size above which growth slows, as a multiple of unfished recruitment."""
     crowding_from: int | None = None
     """Until this year even crowded cohorts grow as usual."""
+
+
+NO_GROWTH = Growth(asymptotic_length=1.0, rate=1.0, age_at_zero_length=-1.0, weight_coefficient=1e-99)
+"""Stands in for the growth of a stock that has weights at age and no lengths."""
 
 
 class OwnGrowth(Settings):

@@ -1,6 +1,7 @@
 """Loading scenarios and procedures by name or path."""
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -8,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from spatial_redfish.scenario import changes, conditioned, documents, paths
+from spatial_redfish.errors import InputError
+from spatial_redfish.scenario import age_checks, changes, conditioned, documents, paths
 from spatial_redfish.scenario.documents import Document
 from spatial_redfish.scenario.layering import OVERRIDDEN, Layers
 from spatial_redfish.scenario.procedures import Procedure
@@ -23,6 +25,13 @@ FILE_SETTINGS = {
     "closures.*.unless.polygon": "",
 }
 """Settings that name a file if they end like this."""
+AT_AGE = (
+    *(f"stocks.*.{key}" for key in (*age_checks.OF_STOCKS, "initial_by_place.*")),
+    *(f"fleets.*.{key}.*" for key in age_checks.OF_FLEETS),
+    "surveys.*.species.*.selectivity",
+)
+TABLE = re.compile(r"(.+\.(?:csv|tsv|txt|xlsx))(?::(.+))?", re.IGNORECASE)
+"""A path, and perhaps a column."""
 
 
 def load_scenario(
@@ -68,6 +77,7 @@ def resolve_procedure(document: Document, local: Mapping[str, Document] = {}) ->
 
 def _finish(layers: Layers[Scenario], overrides: Mapping[str, Any] | None, name: str) -> Scenario:
     layers.override(overrides or {})
+    layers.table = _with_tables_read(layers.table, Path(), layers.file)
     _take_central_estimates(layers)
     scenario = layers.validate()
     scenario._name, scenario._file, scenario._marks = name, layers.file, layers.marks
@@ -112,7 +122,21 @@ def _with_absolute_paths(document: Document) -> Document:
         for keys in paths.expand(table, path):
             if isinstance(value := paths.get(table, keys), str) and value.endswith(suffix):
                 paths.put(table, keys, str((document.folder / value).resolve()))
-    return replace(document, table=table)
+    return replace(document, table=_with_tables_read(table, document.folder, document.file))
+
+
+def _with_tables_read(given: paths.Table, folder: Path, file: str) -> paths.Table:
+    """Values at age in place of the tables that hold them, so that the scenario stands alone."""
+    table = dict(given)
+    for keys in (keys for path in AT_AGE for keys in paths.expand(table, path)):
+        if isinstance(value := paths.get(table, keys), str) and (named := TABLE.fullmatch(value)):
+            from spatial_redfish.tables.at_age import read_at_age  # pandas is slow to import
+
+            try:
+                paths.put(table, keys, read_at_age(str(folder / named[1]), named[2] or ""))
+            except InputError as error:
+                raise InputError(f"{file}: {'.'.join(keys)}: {error}") from None
+    return table
 
 
 def _inherit_marks(layers: Layers[Scenario], original: Scenario) -> None:

@@ -7,7 +7,9 @@ from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
 from pydantic import ValidationError
 
 from spatial_redfish.errors import InputError, suggest
+from spatial_redfish.scenario.at_age import is_at_age
 from spatial_redfish.scenario.base import Misplaced, Settings
+from spatial_redfish.scenario.life_history import Ogive
 
 Keys = tuple[str, ...]
 Table = dict[str, Any]
@@ -29,7 +31,12 @@ def is_settings(kind: Any) -> bool:
 
 def is_table(kind: Any) -> bool:
     """Whether settings of this type merge key by key. Any other value is replaced whole."""
-    return is_settings(kind) or (get_origin(kind) is dict and is_settings(get_args(kind)[1]))
+    return is_settings(kind) or (get_origin(kind) is dict and is_settings(_bare(get_args(kind)[1])))
+
+
+def merges(kind: Any, value: Any) -> bool:
+    """Values at age may stand in place of a curve, and are replaced whole."""
+    return isinstance(value, dict) and is_table(kind) and not (kind is Ogive and is_at_age(value))
 
 
 def child(kind: Any, key: str) -> Any:
@@ -42,7 +49,7 @@ def child(kind: Any, key: str) -> Any:
 def leaves(kind: Any, table: Table, above: Keys = ()) -> Iterator[tuple[Keys, Any]]:
     """Every value in a table that is replaced whole, and every empty table."""
     for key, value in table.items():
-        if value and isinstance(value, dict) and is_table(child(kind, key)):
+        if value and merges(child(kind, key), value):
             yield from leaves(child(kind, key), value, (*above, key))
         else:
             yield (*above, key), value

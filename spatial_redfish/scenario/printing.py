@@ -8,6 +8,7 @@ from typing import Any
 
 from spatial_redfish.errors import InputError, suggest
 from spatial_redfish.scenario import documents, paths
+from spatial_redfish.scenario.at_age import AtAge
 from spatial_redfish.scenario.base import Settings
 from spatial_redfish.scenario.loading import load_scenario, resolve_procedure
 from spatial_redfish.scenario.schema import Scenario
@@ -54,17 +55,22 @@ def _table(settings: Settings, keys: paths.Keys, marks: Mapping[str, str] | None
         yield from ("", f"[{'.'.join(map(_key, keys))}]")
     for name, field in kind.model_fields.items():
         value = getattr(settings, name)
-        if paths.is_table(paths.child(kind, name)):
+        shown = marks is None or name in settings.model_fields_set
+        if isinstance(value, AtAge) or not paths.is_table(paths.child(kind, name)):
+            lines = [] if value is None else [f"{name} = {toml_value(value)}"]
+        else:
             if keys and value == field.default:
                 continue
-            entries = value.items() if isinstance(value, dict) else [] if value is None else [(None, value)]
-            below += [((*keys, name) if key is None else (*keys, name, key), each) for key, each in entries]
-        elif value is not None and (marks is None or name in settings.model_fields_set):
+            entries = value.items() if isinstance(value, dict) else [] if value is None else [("", value)]
+            lines = [f"{name}.{_key(key)} = {toml_value(each)}" for key, each in entries if isinstance(each, AtAge)]
+            tables = [(key, each) for key, each in entries if not isinstance(each, AtAge)]
+            below += [((*keys, name) if each is value else (*keys, name, key), each) for key, each in tables]
+        if lines and shown:
             if marks is not None:
                 mark = marks.get(".".join((*keys, name))) if keys else None
                 note = f"{field.description or ''} [{mark}]" if mark else field.description or ""
                 yield from textwrap.wrap(note, 108, initial_indent="# ", subsequent_indent="# ")
-            yield f"{name} = {toml_value(value)}"
+            yield from lines
     for place, each in below:
         yield from _table(each, place, marks)
 
@@ -75,6 +81,8 @@ def _key(key: str) -> str:
 
 def toml_value(value: Any) -> str:
     """A value on one line, as users write it; TOML libraries spread lists and tables over many."""
+    if isinstance(value, AtAge):
+        value = value.written()
     if isinstance(value, dict):
         return "{ " + ", ".join(f"{_key(key)} = {toml_value(each)}" for key, each in value.items()) + " }"
     if isinstance(value, list):

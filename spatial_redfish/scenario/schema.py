@@ -1,5 +1,6 @@
 """A scenario: one operating model, complete and checked."""
 
+import math
 import re
 from itertools import accumulate
 from typing import Annotated, Any, Literal, NamedTuple, Self
@@ -7,9 +8,11 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 from pydantic import Field, PrivateAttr, model_validator
 
 from spatial_redfish.errors import suggest
+from spatial_redfish.scenario import age_checks
 from spatial_redfish.scenario.base import (
     Misplaced,
     NonNegative,
+    OrList,
     Positive,
     Settings,
     Span,
@@ -52,6 +55,12 @@ class Time(Settings):
     def season_starts(self) -> list[float]:
         """As shares of the year."""
         return [months / 12 for months in accumulate(self.seasons.values(), initial=0.0)][:-1]
+
+    def place_of(self, into_year: float) -> tuple[int, float]:
+        """The season that holds this share of the year, and the share of that season which has gone by."""
+        season = sum(start <= into_year + 1e-6 for start in self.season_starts) - 1
+        gone = into_year - self.season_starts[season]
+        return season, (gone > 1e-6) * gone * 12 / list(self.seasons.values())[season]
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -100,9 +109,10 @@ class History(Settings):
     """A built-in conditioned model or the path of one: harvest rates and parameter draws that agree."""
     uncertainty: bool = True
     """Give each replicate its own draw from it, rather than the central one."""
-    landings: dict[str, list[NonNegative]] | None = None
+    landings: dict[str, list[Annotated[NonNegative | list[NonNegative], OrList()]]] | None = None
     """Without one: the landings of every year. A key is "all", or any of a fleet, a species and "unitN", in that
-    order, as in "trawl cod". The series add up, and the fleets divide one without a fleet by their shares."""
+    order, as in "trawl cod". The series add up, and the fleets divide one without a fleet by their shares. A
+    year's landings may be a list by season."""
 
 
 class Scope(NamedTuple):
@@ -138,6 +148,8 @@ class Scenario(Settings):
     biomass_unit: str = "kt"
     """Of every biomass, catch and limit. With "kt", numbers of fish are in millions; with "t", in thousands; with
     "kg", single fish. Any other unit is only a label. Read kt and millions in other settings accordingly."""
+    fishing: Literal["pulse", "continuous"] = "pulse"
+    """Each season's catch is taken at one moment, or all through it, alongside natural deaths (Baranov's equation)."""
     time: Time
     geography: Geography = Geography()
     history: History = History()
@@ -192,6 +204,11 @@ class Scenario(Settings):
             raise Misplaced("history.landings", f"there is no species '{found[1]}', nor a fleet of that name. {cure}")
         return Scope(known[found[1]][0], int(found[2]) if found[2] else None, known[found[1]][1])
 
+    def highest_rate(self, fleet: str) -> float:
+        """In a season: a share of the fish, or an instantaneous rate if fishing is continuous."""
+        share = self.fleets[fleet].max_harvest_rate
+        return share if self.fishing == "pulse" else -math.log(max(1 - share, 1e-3))
+
     def gear_of(self, fleet: str) -> Gear:
         name = self.fleets[fleet].gear
         return PLAIN_GEAR if name is None else self.gears[name]
@@ -216,6 +233,7 @@ class Scenario(Settings):
         self._check_surveys()
         self._check_geography()
         self._check_objectives()
+        age_checks.check(self)
         if (landings := self.history.landings) is not None:
             if self.history.conditioned:
                 raise Misplaced("history.landings", "they exclude history.conditioned. Remove one of the two.")
@@ -223,6 +241,9 @@ class Scenario(Settings):
                 self.scope_of(name)
                 if len(series) != self.time.history_years:
                     message = f"there are {len(series)}. Give one for each of {self.time.history_years} years."
+                    raise Misplaced(f"history.landings.{name}", message)
+                if any(isinstance(each, list) and len(each) != len(self.time.seasons) for each in series):
+                    message = f"give a year's landings as one number, or as {len(self.time.seasons)} by season."
                     raise Misplaced(f"history.landings.{name}", message)
         return self
 
@@ -238,6 +259,8 @@ class Scenario(Settings):
             for rule, movement in stock.movement.items():
                 seasons = movement.seasons or []
                 require_known(f"{path}.movement.{rule}.seasons", seasons, self.time.seasons, "season")
+            if stock.mortality_before_fishing and self.fishing == "continuous":
+                raise Misplaced(f"{path}.mortality_before_fishing", 'it is for fishing = "pulse". Remove one of them.')
             if stock.reference_years and not set(stock.reference_years) <= set(self.time.years):
                 raise Misplaced(f"{path}.reference_years", "they are not simulated. Choose years that are.")
             if recruitment.follows:
@@ -267,8 +290,9 @@ class Scenario(Settings):
         for name, fleet in self.fleets.items():
             path = f"fleets.{name}"
             require_known(f"{path}.gear", [] if fleet.gear is None else [fleet.gear], self.gears, "gear")
-            if fleet.retention:
-                require_all(f"{path}.retention", fleet.retention, self.species, "species")
+            for key in (each for each in ("selectivity", "retention") if getattr(fleet, each)):
+                require_all(f"{path}.{key}", getattr(fleet, key), self.species, "species")
+            require_known(f"{path}.catch_weight", fleet.catch_weight, self.species, "species")
             if fleet.season_shares is not None:
                 require_known(f"{path}.season_shares", fleet.season_shares, self.time.seasons, "season")
                 require_whole(f"{path}.season_shares", fleet.season_shares.values())

@@ -4,10 +4,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from spatial_redfish.scenario.at_age import AtAge, OrAtAge
 from spatial_redfish.scenario.base import (
     Age,
     Misplaced,
     NonNegative,
+    OrList,
     Positive,
     Settings,
     Share,
@@ -16,20 +18,23 @@ from spatial_redfish.scenario.base import (
     require_known,
     require_whole,
 )
-from spatial_redfish.scenario.life_history import CohortGroup, Growth, Ogive
+from spatial_redfish.scenario.life_history import NO_GROWTH, ByAge, CohortGroup, Curve, Growth, Ogive
 
 
 class Recruitment(Settings):
-    """How many fish of age 1 arrive each year, and where."""
+    """How many fish of the youngest age arrive each year, and where."""
 
-    kind: Literal["beverton-holt", "ricker", "pulses"] = "beverton-holt"
+    kind: Literal["beverton-holt", "ricker", "hockey-stick", "pulses"] = "beverton-holt"
     """A stock-recruit curve, or pulses that do not depend on local spawners."""
     unfished_recruits: Positive | None = None
     """Curves: mean recruits of the unfished stock, millions."""
     unfished_ssb: Positive | None = None
     """Curves: unfished spawning biomass, kt. If given, it replaces unfished_recruits."""
-    steepness: Annotated[float, Field(gt=0.2, lt=1)] | None = None
-    """Curves: Beverton-Holt steepness. A Ricker curve gets the same slope at the origin."""
+    steepness: Annotated[float, Field(gt=0.2, le=1)] | None = None
+    """Curves: the share of unfished recruitment at a fifth of the unfished spawners. A Ricker curve instead gets
+    the slope at the origin that Beverton-Holt's would have."""
+    breakpoint: Annotated[float, Field(gt=0, le=1)] | None = None
+    """Hockey stick: the share of the unfished spawners below which recruitment falls. It replaces steepness."""
     sigma: Spread | None = None
     """Curves: listed and drawn strengths are multiplied by exp(-sigma^2 / 2). Without it, listed ones stand as they
     are, and parametric ones average 1."""
@@ -60,21 +65,34 @@ class Recruitment(Settings):
     """A stock that ends the year with fewer fish than this gets no recruits, millions."""
     local_minimum_after: str | None = None
     """A season. A cell that ends it below minimum_numbers loses its share of that year's recruits."""
-    nursery: dict[str, Share] | None = None
-    """Share of recruits by place. By default they settle where fish of age 1 end the year."""
+    nursery: dict[str, Annotated[Share | list[Share], OrList()]] | None = None
+    """Share of recruits by place, or a list of them by year class, whose last holds thereafter. By default they
+    settle where the youngest fish end the year."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
         if self.kind != "pulses":
-            if self.steepness is None:
+            if self.kind == "ricker" and self.steepness == 1:
+                raise Misplaced("steepness", "at 1 a Ricker curve would be infinitely steep. Give less.")
+            if self.steepness is None and not (self.breakpoint and self.kind == "hockey-stick"):
                 raise Misplaced("steepness", "a stock-recruit curve needs it. Add one between 0.2 and 1.")
             if self.unfished_recruits is None and self.unfished_ssb is None:
                 raise Misplaced("unfished_recruits", "a stock-recruit curve needs it. Add it or unfished_ssb.")
         if self.local_minimum_after is not None and not self.minimum_numbers:
             raise Misplaced("local_minimum_after", "it needs minimum_numbers above 0. Add that, or remove this.")
-        if self.nursery is not None:
-            require_whole("nursery", self.nursery.values())
+        for n in range(self.nursery_years):
+            require_whole("nursery", (self.nursery_of(n) or {}).values())
         return self
+
+    @property
+    def nursery_years(self) -> int:
+        lengths = (len(each) if isinstance(each, list) else 1 for each in (self.nursery or {}).values())
+        return max(lengths, default=int(self.nursery is not None))
+
+    def nursery_of(self, year_class: int) -> dict[str, float] | None:
+        """Counted from the first year."""
+        shares = (self.nursery or {}).items()
+        return {place: x[min(year_class, len(x) - 1)] if isinstance(x, list) else x for place, x in shares} or None
 
 
 class Regime(Settings):
@@ -221,23 +239,36 @@ class Stock(Settings):
     """What surveys and fleets take it for; its own name by default."""
     ages: Age
     """The oldest age, which is a plus group unless the fish emigrate."""
+    youngest_age: Literal[0, 1] = 1
+    """At 0, recruits arrive as they are spawned. At 1, they arrive when that year ends."""
     emigrates: bool = False
     """Whether fish leave the map after the oldest age."""
-    natural_mortality: Annotated[float, Field(gt=0, le=20)]
-    """Instantaneous rate, per year."""
+    natural_mortality: Annotated[Annotated[float, Field(gt=0, le=20)] | AtAge, OrAtAge()]
+    """Instantaneous rate, per year: one number, or values at age."""
     lorenzen_exponent: Spread = 0.0
     """Mortality is multiplied by (asymptotic length / length) to this power."""
     mortality_cv: Share = 0.0
     """Coefficient of variation of the share that dies in a season."""
     mortality_before_fishing: Share = 0.0
     """Part of a season's mortality that precedes surveys and fishing; 0.5 is Pope's."""
-    initial_numbers: NonNegative | None = None
-    """Fish in the first year, millions. By default a stock-recruit stock starts unfished, others empty."""
+    initial_numbers: Annotated[NonNegative | AtAge, OrAtAge()] | None = None
+    """Fish in the first year, millions: in all, or at age. By default a stock-recruit stock starts unfished, and
+    others empty."""
+    initial_by_place: dict[str, ByAge] | None = None
+    """Or those numbers at age for each place."""
     reference_years: Span | None = None
     """Years whose mean spawning biomass sets the reference points; SSB at MSY by default."""
-    growth: Growth
-    maturity: Ogive | None = None
-    """Share mature. A stock without it never spawns here."""
+    growth: Growth = NO_GROWTH
+    weight: ByAge | None = None
+    """Values at age, kg. They replace those that follow from growth, which is then needed only for lengths."""
+    maturity: Curve | None = None
+    """Share mature: a curve, or values at age. A stock without it or fecundity never spawns here."""
+    fecundity: ByAge | None = None
+    """Values at age that replace maturity times weight: what each fish adds to the spawning biomass."""
+    spawning_month: Annotated[float, Field(ge=1, lt=13)] = 1.0
+    """When spawners are counted: 1 is the start of the year, and 4.5 the middle of its fourth month."""
+    moves_at: Literal["start", "end"] = "start"
+    """Of each season: before surveys and fishing, or after the deaths."""
     recruitment: Recruitment
     movement: dict[str, Movement] = Field(default_factory=dict)
     """Named rules. Fish without one stay where they are."""
@@ -253,13 +284,54 @@ class Stock(Settings):
     def spawns(self) -> bool:
         return self.recruitment.kind != "pulses"
 
+    @property
+    def age_range(self) -> range:
+        return range(self.youngest_age, self.ages + 1)
+
+    @property
+    def spawning_time(self) -> float:
+        """As a share of the year."""
+        return (self.spawning_month - 1) / 12
+
+    @property
+    def has_lengths(self) -> bool:
+        return self.growth.weight_coefficient != NO_GROWTH.weight_coefficient
+
+    @property
+    def _has_spawners(self) -> bool:
+        curve = self.fecundity or self.maturity
+        if not isinstance(curve, Ogive):
+            return curve is not None and any(next(iter(curve)))
+        young_enough = max(curve.first_age, (curve.age50 or 0) - 20 * curve.spread) <= self.ages
+        return young_enough and (curve.length50 or 0) <= self.growth.asymptotic_length + 20 * curve.spread
+
+    @model_validator(mode="after")
+    def _one_way_each(self) -> Self:
+        if self.weight is None and not self.has_lengths:
+            raise Misplaced("growth", "this setting is missing. Add it, or weight at age.")
+        own_growth = self.growth.crowding or any(group.growth for group in self.cohorts.values())
+        for path, clash, cure in (
+            ("fecundity", self.fecundity and self.maturity, "it includes maturity. Keep one of the two."),
+            ("initial_by_place", self.initial_by_place and self.initial_numbers, "it excludes initial_numbers."),
+            ("weight", self.weight and own_growth, "cohorts that grow in their own way need weight from growth."),
+            ("fecundity", self.fecundity and own_growth, "cohorts that grow in their own way need maturity instead."),
+            ("youngest_age", not self.youngest_age and self.growth.crowding, "growth.crowding needs it to be 1."),
+            ("moves_at", self.moves_at == "end" and self.losses, 'losses need it to be "start".'),
+        ):
+            if clash:
+                raise Misplaced(path, cure if "Keep" in cure else f"{cure} Remove one of the two.")
+        spawners = self.fecundity or self.maturity
+        precocious = spawners.first_age == 0 if isinstance(spawners, Ogive) else any(x[0] for x in spawners or ())
+        if precocious and not self.youngest_age:
+            path = "fecundity" if self.fecundity else "maturity"
+            raise Misplaced(path, "fish of age 0 cannot spawn in the year of their birth. Make it 0 at that age.")
+        if isinstance(self.natural_mortality, AtAge) and not all(each[-1] for each in self.natural_mortality):
+            raise Misplaced("natural_mortality", "at 0 the oldest fish would live for ever. Give more.")
+        return self
+
     @model_validator(mode="after")
     def _can_spawn(self) -> Self:
-        if self.spawns and (
-            self.maturity is None
-            or max(self.maturity.first_age, (self.maturity.age50 or 0) - 20 * self.maturity.spread) > self.ages
-            or (self.maturity.length50 or 0) > self.growth.asymptotic_length + 20 * self.maturity.spread
-        ):
+        if self.spawns and not self._has_spawners:
             raise Misplaced(
                 "maturity", "a stock-recruit curve needs spawners. Give an age or length at maturity that fish reach."
             )

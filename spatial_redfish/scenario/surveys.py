@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from spatial_redfish.errors import InputError
 from spatial_redfish.scenario.base import Age, Misplaced, NonNegative, Positive, Settings, Share, Spread
-from spatial_redfish.scenario.life_history import Ogive
+from spatial_redfish.scenario.life_history import Curve
 
 YEAR_END = "year_end"
 
@@ -26,8 +26,8 @@ class SurveyedSpecies(Settings):
     """Index per unit of selected biomass in the surveyed places."""
     error_sd: Spread = 0.0
     """Standard deviation of the log index."""
-    selectivity: Ogive | None = None
-    """Share seen at age; all by default."""
+    selectivity: Curve | None = None
+    """Share seen: a curve, or values at age. All are seen by default."""
     large_from: NonNegative = 0.0
     """The large-fish index counts fish of this length and up, cm, without selectivity."""
     large_catchability: Positive | None = None

@@ -42,7 +42,7 @@ class Cohort(Agent):
     @property
     def length(self) -> np.ndarray:
         """Mean length, cm, (replicate)."""
-        return self.stock.sizing.mean_length()[self.age - 1]
+        return self.stock.sizing.mean_length()[self.stock.ages.index(self.age)]
 
     def settle(self, recruits: np.ndarray) -> None:
         """Be born as `recruits` (cell, replicate). A crowded year class will grow slowly."""
@@ -93,7 +93,7 @@ class Cohort(Agent):
         if self.age == stock.oldest and stock.plus_group is not None:
             self.join(stock.plus_group)
         else:
-            stock.rows[self.age - 1] = self.row
+            stock.rows[self.age - stock.ages.start] = self.row
 
     def _leave(self) -> None:
         self.stock.cohorts.remove(self)

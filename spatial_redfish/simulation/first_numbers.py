@@ -1,11 +1,13 @@
-"""A stock as the first year opens: unfished, with each age where its past migrations would have left it."""
+"""A stock as the first year opens: as given or unfished, with each age where its past migrations would have left it."""
 
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from spatial_redfish.biology import schedules
+from spatial_redfish.biology import movement, schedules
 from spatial_redfish.biology.sizes import Sizes
+from spatial_redfish.scenario import stocks
+from spatial_redfish.scenario.at_age import AtAge
 from spatial_redfish.simulation import kernels
 
 if TYPE_CHECKING:
@@ -17,16 +19,35 @@ SETTLED, MOST_YEARS = 1e-12, 3000
 def first_numbers(stock: "Stock") -> np.ndarray:
     """(age, cell, replicate)"""
     world, base = stock.world, stock.world.scenario.stocks[stock.name]
+    if base.initial_by_place:
+        return _by_place(stock, base.initial_by_place)
     at_age = schedules.unfished_per_recruit(base)
-    if base.initial_numbers is not None:
+    if isinstance(base.initial_numbers, AtAge):
+        at_age = base.initial_numbers.at()
+    elif base.initial_numbers is not None:
         at_age = at_age / at_age.cumsum(axis=0)[-1] * base.initial_numbers
     else:
         at_age = at_age * (world.curves[stock.name].unfished_recruits if base.spawns else 0.0)
     at_age = world.full(at_age)
+    if not (base.youngest_age or has_first_recruits(base)):
+        at_age[0] = 0
     in_nursery = world.conditioned is not None and world.conditioned.format == 1  # as it was fitted
     if in_nursery or len(world.cells) == 1 or not at_age.any():
         return at_age[:, None] * stock.migration.settling(kernels.weigh(at_age, stock.weight))
     return at_age[:, None] * _whereabouts(stock, at_age)
+
+
+def has_first_recruits(settings: stocks.Stock) -> bool:
+    """Whether the first numbers list fish of the youngest age. If not, a first age 0 comes from spawning."""
+    listed = [settings.initial_numbers, *(settings.initial_by_place or {}).values()]
+    return any(isinstance(each, AtAge) and each.at()[0, 0] > 0 for each in listed)
+
+
+def _by_place(stock: "Stock", places: dict[str, AtAge]) -> np.ndarray:
+    """Within a place they are spread by area."""
+    cells, where = stock.world.cells, f"{stock.world.scenario.file}: stocks.{stock.name}.initial_by_place"
+    shares = {place: movement.spread({place: 1.0}, cells.area_km2[:, None], cells, 0, where) for place in places}
+    return np.sum([numbers.at()[:, None] * shares[place] for place, numbers in places.items()], axis=0)
 
 
 def _whereabouts(stock: "Stock", at_age: np.ndarray) -> np.ndarray:
@@ -34,7 +55,10 @@ def _whereabouts(stock: "Stock", at_age: np.ndarray) -> np.ndarray:
     world, migration, base = stock.world, stock.migration, stock.world.scenario.stocks[stock.name]
     mortality = schedules.natural_mortality(base)
     biomass = [
-        kernels.weigh(at_age * np.exp(-gone * mortality), stock.sizing.schedule("weight", Sizes.weight, into_year=gone))
+        kernels.weigh(
+            at_age * np.exp(-schedules.natural_mortality(base, 0, gone)),
+            stock.sizing.schedule("weight", Sizes.weight, into_year=gone),
+        )
         for gone in world.time.season_starts
     ]
     pulls, only_row = [migration.pull(each) for each in biomass], np.zeros(1, np.int64)
@@ -48,12 +72,12 @@ def _whereabouts(stock: "Stock", at_age: np.ndarray) -> np.ndarray:
         return fish[0]
 
     found = [migration.settling(biomass[-1])]
-    for age in range(stock.oldest - 1):
+    for age in range(len(stock.ages) - 1):
         found.append(a_year_on(found[-1], age))
     if not base.emigrates:
         joining, survival, moving = found[-1], np.exp(-mortality[-1]), np.ones(world.size, bool)
         for _ in range(MOST_YEARS):  # each replicate stops by itself, so that none depends on its batch
-            later = survival * a_year_on(found[-1], stock.oldest - 1) + (1 - survival) * joining
+            later = survival * a_year_on(found[-1], len(stock.ages) - 1) + (1 - survival) * joining
             found[-1], moving = (
                 np.where(moving, later, found[-1]),
                 moving & (abs(later - found[-1]).max(axis=0) > SETTLED),

@@ -1,5 +1,6 @@
 """The Fleet agent: it places effort, and lands and discards fish that it cannot tell apart."""
 
+from copy import copy
 from functools import reduce
 from typing import TYPE_CHECKING
 
@@ -16,6 +17,7 @@ from spatial_redfish.simulation.search import Search
 
 if TYPE_CHECKING:
     from spatial_redfish.simulation.model import Model
+    from spatial_redfish.simulation.stock import Stock
 
 CONSTRAINTS = ("limit", "too_few_fish", "closures", "small_fish", "effort", "uptake")
 """What ended a fleet's year, in the order of the codes in results."""
@@ -32,7 +34,8 @@ class Fleet(Agent):
         grounds: where and when it may fish this year.
         shut: whether the small-fish protocol keeps it in port this year, (replicate or 1).
         offered: by species, what a harvest rate of 1 would land this season, kt, (cell, replicate).
-        harvest_rate: by species, the share of vulnerable fish that it kills this season, (cell, replicate).
+        harvest_rate: by species, the share of vulnerable fish that it kills this season, (cell, replicate). If
+            fishing is continuous, it is the instantaneous rate for the season.
     """
 
     def __init__(self, model: "Model", number: int, name: str, original: "Fleet | None") -> None:
@@ -45,6 +48,7 @@ class Fleet(Agent):
         self.quotas: list[Quota] = []
         self.effort_quota: Quota | None = None
         self.effort_left: np.ndarray | None = None
+        self._appeal: np.ndarray | None = None
         self.offered: dict[str, np.ndarray] = {}
         self.harvest_rate: dict[str, np.ndarray] = {}
 
@@ -85,6 +89,20 @@ class Fleet(Agent):
 
     def fish(self) -> None:
         """Choose where to fish, and land the catch. The fish leave the water when the stocks die."""
+        stocks, biomass, density = self._set_rates()
+        self._appeal = None
+        self.search.learn(density)
+        self.model.record.fishing(self, stocks, biomass, density)
+
+    def rehearse(self) -> None:
+        """Set the rates at which it would fish, and land nothing. It keeps to the places that it first prefers."""
+        kept = self.quotas, self.effort_quota, self.effort_left
+        self.quotas, self.effort_quota = [copy(each) for each in self.quotas], copy(self.effort_quota)
+        self._set_rates()
+        self.quotas, self.effort_quota, self.effort_left = kept
+
+    def _set_rates(self) -> tuple[list["Stock"], list[tuple[np.ndarray, np.ndarray]], np.ndarray]:
+        """Returns the stocks that it catches, their `Gear.biomass`, and the density of all that is landable."""
         stocks = [stock for stock in self.model.stocks.values() if self.gear.catches(stock)]
         biomass = [self.gear.biomass(stock) for stock in stocks]
         self.offered = offered = dict.fromkeys(self.world.species, self._nothing)
@@ -92,7 +110,7 @@ class Fleet(Agent):
             offered[stock.species] = offered[stock.species] + landable
         all_species = reduce(np.add, offered.values())
         density = all_species / self.area
-        appeal = self.search.appeal(density)
+        appeal = self._appeal = self.search.appeal(density) if self._appeal is None else self._appeal
         self.harvest_rate = dict.fromkeys(offered, self._nothing)
         quotas = self.quotas
         if self.model.in_history and self.world.conditioned:
@@ -104,8 +122,7 @@ class Fleet(Agent):
             self._pursue(self.effort_quota, self.world.full(self.area / self.gear.efficiency), appeal)
         if self.effort_left is not None:
             self._stop_when_spent(self.effort_left, so_far)
-        self.search.learn(density)
-        self.model.record.fishing(self, stocks, biomass, density)
+        return stocks, biomass, density
 
     def close_year(self) -> None:
         """If it missed a quota, report by how much and why."""
@@ -149,14 +166,14 @@ class Fleet(Agent):
         )
         quota.landed = quota.landed + kernels.weigh(rate, fish)
         if self.grounds.restricted.any():
-            reach = settings.max_harvest_rate * kernels.weigh(fish, grounds.scope[season])
+            reach = self.model.settings.highest_rate(self.name) * kernels.weigh(fish, grounds.scope[season])
             quota.within_reach = quota.within_reach + reach * self.grounds.restricted
         for name in species:
             self.harvest_rate[name] = self.harvest_rate[name] + rate
 
     def _room(self, may_fish: np.ndarray, species: list[str]) -> np.ndarray:
         """The highest harvest rate that closures and the fleets before it leave, (cell, replicate)."""
-        ceiling = self.settings.max_harvest_rate * ~self.shut
+        ceiling = self.model.settings.highest_rate(self.name) * ~self.shut
         if self.number == 0:
             return ceiling * may_fish
         earlier = self.model.fleets[: self.number]

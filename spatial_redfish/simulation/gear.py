@@ -7,7 +7,7 @@ import numpy as np
 
 from spatial_redfish.biology import schedules
 from spatial_redfish.biology.sizes import Sizes
-from spatial_redfish.scenario.life_history import Ogive
+from spatial_redfish.scenario.life_history import Curve
 from spatial_redfish.simulation import kernels
 from spatial_redfish.simulation.stock import Stock
 
@@ -30,41 +30,43 @@ class Gear:
 
     def vulnerability(self, stock: Stock) -> np.ndarray:
         """The schedule of the share of fish that a harvest rate of 1 kills."""
-        return self._caught(stock, "vulnerability", Sizes.number)
+        return self._killed(stock, "number", Sizes.number)
 
     def catches(self, stock: Stock) -> bool:
         """Whether any of its fish are large enough."""
 
         def ever() -> bool:
             in_reach = schedules.in_reach(self.model.settings, self.name, stock.name)
-            return bool((in_reach * schedules.by_age(self._meshes(stock), stock.oldest)).any())
+            starts = self.model.world.time.season_starts
+            return any((in_reach * schedules.by_age(self._meshes(stock), stock.ages, x)).any() for x in starts)
 
         return stock.fixed(("catches", self.name), ever)
 
     def vulnerable_weight(self, stock: Stock) -> np.ndarray:
-        return self._caught(stock, "vulnerable", Sizes.weight)
+        return self._killed(stock, "weight", Sizes.weight)
 
     def biomass(self, stock: Stock) -> tuple[np.ndarray, np.ndarray]:
         """What a harvest rate of 1 would kill, and what it would land: kt, (cell, replicate)."""
-        settings, vulnerable = self.fleet.settings, stock.by_cell(self.vulnerable_weight(stock))
-        if settings.discarding == "ratio":
+        settings, fish = self.fleet.settings, (stock.exposed, stock.rows)
+        vulnerable = kernels.by_cell(*fish, self.vulnerable_weight(stock))
+        if not settings.sorts:
             return vulnerable, vulnerable * (1 / settings.kill_ratio)
-        return vulnerable, stock.by_cell(self._caught(stock, "kept", Sizes.weight, kept=True))
+        return vulnerable, kernels.by_cell(*fish, self._caught(stock, "weight", Sizes.weight, kept=True))
 
     def lengths_landed(self, stock: Stock, smallest: np.ndarray) -> np.ndarray:
         """Fish so far this year, (class, replicate), in classes that start at `smallest`."""
-        killed, meshes, crew = stock.killed[self.fleet.number], self._meshes(stock), self._crew(stock)
+        killed, meshes, crew = self._brought_up(stock), self._meshes(stock), self._crew(stock)
         return stock.sizing.at_length(killed, smallest, crew, among=meshes, into_year=self._midyear)
 
     def sizes_landed(self, thresholds: tuple[float, ...]) -> np.ndarray:
-        return self._sort(lambda stock: stock.killed[self.fleet.number], thresholds)
+        return self._sort(self._brought_up, thresholds)
 
     def sizes_on_offer(self, thresholds: tuple[float, ...]) -> np.ndarray:
         """In the proportions that the fleet would land if it fished evenly over the cells."""
         quotas, stocks = self.fleet.quotas, self.model.stocks.values()
 
         def killed(stock: Stock) -> np.ndarray:
-            at_age = stock.at_age * self.vulnerability(stock).reshape(stock.oldest, -1)
+            at_age = stock.at_age * self._caught(stock, "number", Sizes.number).reshape(len(stock.ages), -1)
             allowed = [each.amount for each in quotas if each.species == stock.species]
             if self.model.in_history or not allowed:
                 return at_age
@@ -74,7 +76,7 @@ class Gear:
         return self._sort(killed, thresholds)
 
     def _sort(self, killed: Callable[[Stock], np.ndarray], thresholds: tuple[float, ...]) -> np.ndarray:
-        """Of the fish `killed` (age, replicate), count those that are kept; the rest go back dead."""
+        """Of the fish that were caught, (age, replicate), count those that are kept."""
         counts = np.zeros((len(thresholds) + 1, self.model.world.size))
         for stock in filter(self.catches, self.model.stocks.values()):
             at_age = killed(stock)
@@ -90,18 +92,39 @@ class Gear:
             into_year=self._midyear,
         )
 
+    def _brought_up(self, stock: Stock) -> np.ndarray:
+        """The fish caught so far this year, (age, replicate), with those that survived being thrown back."""
+        killed = stock.killed[self.fleet.number]
+        if not self._releases:
+            return killed
+        caught, dying = self._caught(stock, "number", Sizes.number), self.vulnerability(stock)
+        return killed * (caught / np.maximum(dying, 1e-300)).reshape(len(killed), -1)
+
+    @property
+    def _releases(self) -> bool:
+        settings = self.fleet.settings
+        return settings.discard_mortality < 1 and settings.sorts
+
+    def _killed(self, stock: Stock, what: str, per_fish: Callable[[Sizes], np.ndarray]) -> np.ndarray:
+        caught = self._caught(stock, what, per_fish)
+        if not self._releases:
+            return caught
+        caught, kept = (x.reshape(len(caught), -1) for x in (caught, self._caught(stock, what, per_fish, kept=True)))
+        return stock.world.schedule(caught - (1 - self.fleet.settings.discard_mortality) * (caught - kept))
+
     def _caught(
         self, stock: Stock, what: str, per_fish: Callable[[Sizes], np.ndarray], *, kept: bool = False
     ) -> np.ndarray:
+        own_weight = schedules.catch_weight(self.model.settings, self.name, stock.name) if what == "weight" else None
         return stock.sizing.schedule(
-            (what, self.name),
-            per_fish,
-            lambda: [self._meshes(stock), self._crew(stock) if kept else None],
+            (what, kept, self.name),
+            Sizes.number if own_weight else per_fish,
+            lambda: [self._meshes(stock), self._crew(stock) if kept else None, own_weight],
             times=schedules.in_reach(self.model.settings, self.name, stock.name),
         )
 
-    def _meshes(self, stock: Stock) -> Ogive | None:
+    def _meshes(self, stock: Stock) -> Curve | None:
         return schedules.vulnerability_curve(self.model.settings, self.name, stock.name)
 
-    def _crew(self, stock: Stock) -> Ogive | None:
+    def _crew(self, stock: Stock) -> Curve | None:
         return schedules.retention_curve(self.model.settings, self.name, stock.name)

@@ -20,7 +20,8 @@ class Grounds:
     """
 
     def __init__(self, open_share: np.ndarray, planned: np.ndarray, units: np.ndarray, unit: int | None = None) -> None:
-        self.scope = np.ones(units.shape) if unit is None else (units == unit).astype(float)
+        """`units` is each cell's Unit, (season, cell), or 0 where the fleet never goes."""
+        self.scope = (units > 0 if unit is None else units == unit).astype(float)
         self.open, self._planned, self._units = open_share * self.scope[..., None], planned, units
         self._parts: dict[int, Grounds] = {}
 
@@ -40,8 +41,11 @@ class Grounds:
             )
             if settings.depths and not in_history:
                 share = share * extents.share_within_depths(world.cells, *settings.depths)[:, None]
+            cells, where = world.cells, f"{world.scenario.file}: fleets.{fleet}.places"
+            within_reach = np.array([cells.select(settings.places, n, where) for n in range(len(share))])
             planned = settings.season_shares or world.time.seasons
-            return cls(share, np.array([[planned.get(season, 0.0)] for season in world.time.seasons]), world.cells.unit)
+            by_season = np.array([[planned.get(season, 0.0)] for season in world.time.seasons])
+            return cls(share, by_season, np.where(within_reach, cells.unit, 0))
 
         return build() if orders else world.once(("grounds", id(settings), standing, in_history), build)
 
@@ -62,4 +66,4 @@ class Grounds:
     @cached_property
     def restricted(self) -> np.ndarray:
         """(replicate or 1): whether anything is closed."""
-        return self.open.min(axis=(0, 1)) < 1
+        return (self.open < self.scope[..., None]).any(axis=(0, 1))

@@ -224,6 +224,64 @@ def die_to_many(
 
 
 @kernel
+def fishing_mortality(rate: np.ndarray, vulnerability: np.ndarray, age: int, cell: int, r: int) -> float:
+    total = 0.0
+    for fleet in range(len(rate)):
+        total += rate[fleet, cell, r] * at(vulnerability[fleet], age, r)
+    return total
+
+
+@kernel
+def mean_numbers(
+    numbers: np.ndarray,
+    rows: np.ndarray,
+    rate: np.ndarray,
+    vulnerability: np.ndarray,
+    natural: np.ndarray,
+    wanted: np.ndarray,
+    mean: np.ndarray,
+) -> np.ndarray:
+    """Set `mean`, in the `wanted` replicates, to the numbers averaged over a season of steady deaths.
+
+    `natural` is a schedule of mortality. Returns the largest change (replicate), as a share of the numbers.
+    """
+    change = np.zeros(len(wanted))
+    for r in np.flatnonzero(wanted):
+        for age, row in enumerate(rows):
+            for cell in range(numbers.shape[1]):
+                if fish := numbers[row, cell, r]:
+                    total = max(fishing_mortality(rate, vulnerability, age, cell, r) + at(natural, age, r), 1e-12)
+                    share = -np.expm1(-total) / total
+                    change[r] = max(change[r], abs(share - mean[row, cell, r] / fish))
+                    mean[row, cell, r] = share * fish
+    return change
+
+
+@kernel
+def die_continuously(
+    numbers: np.ndarray,
+    rows: np.ndarray,
+    rate: np.ndarray,
+    vulnerability: np.ndarray,
+    survival: np.ndarray,
+    killed: np.ndarray,
+    survivors: np.ndarray,
+) -> None:
+    """As `die_to_many`, by Baranov's equation: `rate` is instantaneous, for the season."""
+    for age, row in enumerate(rows):
+        survivors[age] = 0
+        for r in range(numbers.shape[2]):
+            natural = -np.log(max(at(survival, age, r), 1e-300))
+            for cell in range(numbers.shape[1]):
+                total = max(fishing_mortality(rate, vulnerability, age, cell, r) + natural, 1e-12)
+                mean = numbers[row, cell, r] * -np.expm1(-total) / total
+                for fleet in range(len(rate)):
+                    killed[fleet, age, r] += mean * rate[fleet, cell, r] * at(vulnerability[fleet], age, r)
+                numbers[row, cell, r] *= np.exp(-total)
+                survivors[age, r] += numbers[row, cell, r]
+
+
+@kernel
 def fish_in_proportion(
     target: np.ndarray, fish: np.ndarray, appeal: np.ndarray, open_share: np.ndarray, room: np.ndarray
 ) -> np.ndarray:

@@ -64,7 +64,7 @@ class Losses:
         """(age, replicate or 1), a year."""
         stock = self.stock
         rate = loss.rate * stock.sizing.schedule(("loss", name), Sizes.number, lambda: [loss.size]).reshape(
-            stock.oldest, -1
+            len(stock.ages), -1
         )
         if loss.cohorts:
             rate = rate * stock.members[loss.cohorts][stock.rows]

@@ -48,15 +48,15 @@ class Migration:
         self.sea = self.world.once("seas", lambda: movement.seas(cells))
         self.one_sea = not self.sea.any()
         self.zones = {"all": np.arange(len(cells)), "surplus": movement.zones(cells, self.sea)}
-        self.nursery = self._nursery()
+        self.nurseries = [self._nursery(n) for n in range(self.settings.recruitment.nursery_years or 1)]
 
     def pull(self, biomass: np.ndarray) -> np.ndarray:
         """(replicate): the weight that crowding gives to destinations in the margin."""
         return movement.margin_attraction(self.basin, self.margin_area, biomass) if self.basin else self.no_pull
 
-    def settling(self, biomass: np.ndarray) -> np.ndarray:
-        """(cell, replicate): the share of recruits that settles in each cell."""
-        return kernels.tilted(self.nursery, self.margin, self.pull(biomass))
+    def settling(self, biomass: np.ndarray, year: int = 0) -> np.ndarray:
+        """(cell, replicate): the share of that year's recruits which settles in each cell."""
+        return kernels.tilted(self.nurseries[min(year, len(self.nurseries) - 1)], self.margin, self.pull(biomass))
 
     def move(self, stock: "Stock", year: int, season: int) -> None:
         pull = self.pull(stock.biomass)
@@ -97,10 +97,12 @@ class Migration:
         rules = {name: r for name, r in self.settings.movement.items() if season in (r.seasons or [season])}
 
         def rule_of(age: int) -> str | None:
-            return next((name for name in reversed(rules) if within(age + 1, rules[name].ages)), None)
+            return next(
+                (name for name in reversed(rules) if within(age + self.settings.youngest_age, rules[name].ages)), None
+            )
 
         routes, cells = [], self.world.cells
-        for name, run in groupby(range(self.settings.ages), rule_of):
+        for name, run in groupby(range(len(self.settings.age_range)), rule_of):
             if name is not None:
                 rule, ages, where = rules[name], list(run), f"{self.where}.movement.{name}"
                 by_place, habitat = movement.preferred_shares(rule), movement.habitat(rule, cells)
@@ -112,9 +114,9 @@ class Migration:
                 )
         return routes
 
-    def _nursery(self) -> np.ndarray:
+    def _nursery(self, year: int) -> np.ndarray:
         """(cell): where recruits settle when density plays no part."""
-        cells, given = self.world.cells, self.settings.recruitment.nursery
+        cells, given = self.world.cells, self.settings.recruitment.nursery_of(year)
         youngest = [r for routes in self.routes for r in routes if r.ages.start == 0 and r.shares.any()]
         if given is None and youngest:
             return youngest[-1].shares

@@ -7,6 +7,7 @@ import mesa
 
 from spatial_redfish.management.decision import Rule
 from spatial_redfish.scenario.surveys import YEAR_END
+from spatial_redfish.simulation import continuous
 from spatial_redfish.simulation.cohort import Cohort
 from spatial_redfish.simulation.fleet import Fleet
 from spatial_redfish.simulation.manager import Manager
@@ -42,16 +43,19 @@ class Model(mesa.Model):
         self.manager: Manager = Manager(self, procedure)
 
     def step(self) -> None:
-        """One season: move, survey, fish, die."""
+        """One season: spawn, move, survey, fish, die."""
         if not self.running:
             raise RuntimeError(f"The scenario ended with {self.world.time.last_year}.")
         stocks = self.stocks.values()
         if self.season == 0:
             self.open_year()
         for stock in stocks:
+            stock.spawn()
             stock.move()
         self.record.distribution()
         self.take_surveys(self.seasons[self.season])
+        if self.settings.fishing == "continuous":
+            continuous.expose(self)
         for fleet in self.fleets:
             fleet.fish()
         for stock in stocks:

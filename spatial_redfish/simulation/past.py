@@ -18,8 +18,10 @@ def listed_landings(fleet: "Fleet") -> list[Quota]:
     scopes = world.once("scopes", lambda: [world.scenario.scope_of(key) for key in landings])
     for scope, series in zip(scopes, landings.values(), strict=True):
         share = fleet.settings.share if scope.fleet is None else float(scope.fleet == fleet.name)
-        if share * series[now] > 0:
-            quotas.append(Quota(world.full(share * series[now]), scope.species, scope.unit))
+        total = sum(listed) if isinstance(listed := series[now], list) else listed
+        if share * total > 0:
+            by_season = np.array(listed)[:, None] / total if isinstance(listed, list) else None
+            quotas.append(Quota(world.full(share * total), scope.species, scope.unit, by_season=by_season))
     return quotas
 
 

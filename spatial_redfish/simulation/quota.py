@@ -21,9 +21,13 @@ class Quota:
     """What the fleet could have landed so far if nothing were closed."""
     limit: np.ndarray | None = None
     """What the manager allowed, where the fleet seeks another `amount`."""
+    by_season: np.ndarray | None = None
+    """Its own shares of the seasons, (season, 1), in place of the fleet's."""
 
     def target(self, season_shares: np.ndarray, season: int, carry_over: bool) -> np.ndarray:
         """The landings to aim for now, given each season's share (season, replicate or 1)."""
+        if self.by_season is not None:
+            season_shares = self.by_season
         if not carry_over:
             return self.amount * season_shares[season]
         to_come = np.maximum(sum(season_shares[season:]), 1e-300)

@@ -32,7 +32,7 @@ class Series:
 
 BY_CELL, BY_FLEET = ("season", "stock", "cell"), ("season", "fleet", "cell")
 SERIES = {
-    "ssb": Series(("stock",), "kt", "spawning biomass at the start of the year"),
+    "ssb": Series(("stock",), "kt", "spawning biomass"),
     "total_biomass": Series(("stock",), "kt", "biomass of all ages at the start of the year"),
     "annual_catch": Series(("stock",), "kt", "retained catch"),
     "landings": Series((), "kt", "retained catch of all stocks"),
@@ -58,7 +58,7 @@ SERIES = {
     "closed": Series(BY_FLEET, "1", "share of the cell and season that is closed to the fleet", detail="full"),
     "discards": Series(("stock",), "kt", "biomass killed and not landed", detail="full"),
     "numbers": Series(("stock",), "millions", "fish alive at the start of the year", detail="full"),
-    "recruits": Series(("stock",), "millions", "fish of age 1 added at the end of the year", detail="full"),
+    "recruits": Series(("stock",), "millions", "fish spawned in the year, as they arrive", detail="full"),
     "killed": Series(("stock",), "millions", "fish landed or discarded", detail="full"),
     "died": Series(("stock",), "millions", "natural deaths", detail="full"),
     "emigrated": Series(("stock",), "millions", "fish that left the map at the end of the year", detail="full"),
@@ -161,7 +161,7 @@ class Record:
                 )
 
     @contextmanager
-    def deaths(self, stock: "Stock", survival: np.ndarray) -> Iterator[None]:
+    def deaths(self, stock: "Stock") -> Iterator[None]:
         """Count those that happen within the block."""
         if not self.full:
             yield
@@ -170,11 +170,12 @@ class Record:
         yield
         killed = sum(stock.killed - killed_before)
         self.add("killed", stock.number, kernels.sum_cells(killed))
-        self.add("died", stock.number, kernels.weigh(np.maximum(alive - killed, 0), 1 - survival))
+        self.add("died", stock.number, kernels.sum_cells(np.maximum(alive - killed - stock.at_age, 0)))
 
     def close_season(self) -> None:
         so_far = self.arrays["harvest_rate"][self.model.now]
-        so_far += (1 - so_far) * np.minimum(self._rates, 1)
+        continuous = self.model.settings.fishing == "continuous"
+        so_far += (1 - so_far) * (-np.expm1(-self._rates) if continuous else np.minimum(self._rates, 1))
         self._rates[:] = 0
 
     def close_year(self) -> None:

@@ -1,6 +1,7 @@
 """Schedules that depend on size, under the growth that each cohort of a stock follows."""
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import replace
 from functools import reduce
 from typing import TYPE_CHECKING
 
@@ -8,13 +9,14 @@ import numpy as np
 
 from spatial_redfish.biology import schedules, sizes
 from spatial_redfish.biology.sizes import Sizes
-from spatial_redfish.scenario.life_history import Growth, Ogive
+from spatial_redfish.errors import InputError
+from spatial_redfish.scenario.life_history import Curve, Growth
 from spatial_redfish.simulation import kernels
 
 if TYPE_CHECKING:
     from spatial_redfish.simulation.stock import Stock
 
-Curves = Sequence[Ogive | None]
+Curves = Sequence[Curve | None]
 
 
 class Sizing:
@@ -22,7 +24,7 @@ class Sizing:
 
     def __init__(self, stock: "Stock") -> None:
         self.stock, self.world = stock, stock.world
-        self.seasonal = stock.settings.growth.seasonal
+        self.seasonal = stock.settings.growth.seasonal or self.world.has_seasonal_values
         self._crowded = False
         self._groups: list[str] = []
         self._this_year: dict[Hashable, np.ndarray] = {}
@@ -54,7 +56,7 @@ class Sizing:
             return stock.fixed((key, "by length", group), lambda: per_fish(self._sizes(group, when).through(*curves())))
 
         def by_age() -> np.ndarray:
-            factors = (schedules.by_age(curve, stock.oldest) for curve in curves())
+            factors = (schedules.by_age(curve, stock.ages, when) for curve in curves())
             return reduce(np.multiply, factors, np.full((1, 1), times))
 
         def finished(values: np.ndarray) -> np.ndarray:
@@ -82,16 +84,18 @@ class Sizing:
         self,
         at_age: np.ndarray,
         smallest: np.ndarray,
-        curve: Ogive | None,
+        curve: Curve | None,
         *,
-        among: Ogive | None = None,
+        among: Curve | None = None,
         into_year: float | None = None,
     ) -> np.ndarray:
         """Those of the fish (age, replicate) that `curve` lets through, in classes that start at `smallest`.
 
         The last class is open. `among` is a curve that the fish have already come through.
         """
-        at_age, when = at_age * schedules.by_age(curve, self.stock.oldest), self._when(into_year)
+        when = self._when(into_year)
+        self._require_lengths()
+        at_age = at_age * schedules.by_age(curve, self.stock.ages, when)
         found = np.zeros((len(smallest), self.world.size))
         if self.stock.can_be_crowded:
             table = self._sizes(None, when).among(among).through(curve)
@@ -109,7 +113,13 @@ class Sizing:
 
     def mean_length(self) -> np.ndarray:
         """(age, replicate)"""
-        return self.world.full(self.schedule("length", lambda table: table.mean).reshape(self.stock.oldest, -1))
+        self._require_lengths()
+        return self.world.full(self.schedule("length", lambda table: table.mean).reshape(len(self.stock.ages), -1))
+
+    def _require_lengths(self) -> None:
+        if not self.stock.settings.has_lengths:
+            place = f"{self.world.scenario.file}: stocks.{self.stock.name}.growth"
+            raise InputError(f"{place}: lengths are asked for, and the stock has only weights. Add its growth.")
 
     def _when(self, into_year: float | None) -> float:
         if not self.seasonal:
@@ -125,10 +135,11 @@ class Sizing:
         stock = self.stock
 
         def build() -> Sizes:
-            growth = stock.settings.growth_of(group)
-            return self.world.once(
-                ("sizes", _identity(growth), stock.oldest, when), lambda: sizes.sizes(growth, stock.oldest, when)
+            growth, given = stock.settings.growth_of(group), stock.settings.weight
+            table = self.world.once(
+                ("sizes", _identity(growth), stock.ages, when), lambda: sizes.sizes(growth, stock.ages, when)
             )
+            return replace(table, given_weight=given.at(when)) if given else table
 
         return stock.fixed(("sizes", group, when), build)
 

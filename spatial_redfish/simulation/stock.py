@@ -11,7 +11,7 @@ from spatial_redfish.errors import InputError, suggest
 from spatial_redfish.scenario import stocks
 from spatial_redfish.simulation import kernels
 from spatial_redfish.simulation.cohort import Cohort
-from spatial_redfish.simulation.first_numbers import first_numbers
+from spatial_redfish.simulation.first_numbers import first_numbers, has_first_recruits
 from spatial_redfish.simulation.losses import Losses
 from spatial_redfish.simulation.migration import Migration
 from spatial_redfish.simulation.sizing import Sizing
@@ -27,21 +27,25 @@ class Stock:
 
     Attributes:
         numbers: millions of fish, (row, cell, replicate). Cohorts keep their rows as they age.
-        rows: the row of each age.
+        rows: the row of each of its `ages`.
+        exposed: the fish that harvest rates apply to. They are `numbers`, or their mean over a season of
+            continuous fishing.
         at_age: (age, replicate), counted at the start of the year and after each season's deaths.
         killed: (fleet, age, replicate), so far this year.
         biomass: kt, (replicate), at the start of the season.
         members: for each named group of cohorts, the share (row, replicate) of a cohort's fish that belong to it.
-        spawning_biomass: kt, (replicate), at the start of the year.
+        spawning_biomass: kt, (replicate), at spawning; until then, as the year opened.
     """
 
     def __init__(self, model: "Model", number: int, name: str) -> None:
         self.model, self.world, self.number, self.name = model, model.world, number, name
         self.species = self.world.scenario.species_of(name)
         self.oldest, self.can_be_crowded = self.settings.ages, bool(self.settings.growth.crowding)
-        self.numbers = np.empty((self.oldest + 1, len(self.world.cells), self.world.size))
-        self.growth, self.potential = np.ones((2, self.oldest + 1, self.world.size))
-        self.rows, self.free_row = np.arange(self.oldest), self.oldest
+        self.ages = self.settings.age_range
+        self.numbers = self.exposed = np.empty((len(self.ages) + 1, len(self.world.cells), self.world.size))
+        self.growth, self.potential = np.ones((2, len(self.ages) + 1, self.world.size))
+        self.rows, self.free_row = np.arange(len(self.ages)), len(self.ages)
+        self.spawning_season, self.spawning_gone = self.world.time.place_of(self.settings.spawning_time)
         self.everywhere = np.arange(len(self.world.cells))
         self.cohorts: list[Cohort] = []
         self.plus_group: Cohort | None = None
@@ -63,7 +67,10 @@ class Stock:
             self.rows[:], self.free_row = original.rows, original.free_row
             for mine, theirs in zip(self.traits, original.traits, strict=True):
                 mine[:] = theirs
-        self.cohorts = [Cohort(self, self.model.year - n - 1, n + 1, row) for n, row in enumerate(self.rows.tolist())]
+        self.cohorts = [
+            Cohort(self, self.model.year - age, age, row)
+            for age, row in zip(self.ages, self.rows.tolist(), strict=True)
+        ]
         self.plus_group = None if self.settings.emigrates else self.cohorts[-1]
         for cohort in self.cohorts if original is None else ():
             cohort.join_groups()
@@ -78,7 +85,7 @@ class Stock:
 
     def trait(self) -> np.ndarray:
         """A new quantity for each cohort, (row, replicate). It is 0 at birth, and averaged in the plus group."""
-        self.traits.append(np.zeros((self.oldest + 1, self.world.size)))
+        self.traits.append(np.zeros((len(self.ages) + 1, self.world.size)))
         return self.traits[-1]
 
     @property
@@ -87,7 +94,9 @@ class Stock:
 
     @property
     def migration(self) -> Migration:
-        return self.fixed("migration", lambda: Migration(self))
+        settings = self.settings
+        key = ("migration", self.name, *map(id, (settings.movement, settings.contraction, settings.recruitment)))
+        return self.world.once(key, lambda: Migration(self))
 
     def by_cell(self, per_fish: np.ndarray) -> np.ndarray:
         """The total (cell, replicate) of a schedule over the fish now in each cell."""
@@ -98,46 +107,84 @@ class Stock:
         self.at_age = kernels.by_age(self.numbers, self.rows, self.everywhere)
         self.killed = np.zeros((len(self.model.fleets), *self.at_age.shape))
         self.biomass = kernels.weigh(self.at_age, self.weight)
-        maturity = self.settings.maturity
-        mature = self.sizing.schedule("mature", Sizes.weight, lambda: [maturity], times=float(maturity is not None))
-        self.spawning_biomass = kernels.weigh(self.at_age, mature)
+        self.spawning_biomass = kernels.weigh(self.at_age, self._spawning_weight())
         self.model.record.count(self)
 
+    def spawn(self) -> None:
+        """If this is the moment, count the spawners. Fish of age 0 arrive at once."""
+        if self.model.season != self.spawning_season or self.spawning_gone:
+            return
+        if self.model.season:
+            self._count_spawners(self.at_age)
+        if not self.ages.start:
+            if self.model.now or not has_first_recruits(self.settings):
+                self.cohorts[0].settle(self._recruits())
+                self.sizing.renew()
+            self.at_age = kernels.by_age(self.numbers, self.rows, self.everywhere)
+            self.biomass = kernels.weigh(self.at_age, self.weight)
+            self.model.record.add("recruits", self.number, self.at_age[0])
+            if not self.model.season:
+                self.model.record.count(self)
+
+    def _count_spawners(self, at_age: np.ndarray) -> None:
+        self.spawning_biomass = kernels.weigh(at_age, self._spawning_weight())
+        self.model.record.set("ssb", self.number, self.spawning_biomass)
+
+    def _spawning_weight(self) -> np.ndarray:
+        settings = self.settings
+        curve, per_fish = settings.fecundity or settings.maturity, Sizes.number if settings.fecundity else Sizes.weight
+        return self.sizing.schedule(
+            "mature", per_fish, lambda: [curve], times=float(curve is not None), into_year=settings.spawning_time
+        )
+
     def move(self) -> None:
+        settings = self.settings
         if self.model.season > 0:
             self.biomass = kernels.weigh(self.at_age, self.weight)
         if self.losses:
             self.losses.put_back()
-        self.migration.move(self, self.model.now, self.model.season)
+        if settings.moves_at == "start":
+            self.migration.move(self, self.model.now, self.model.season)
         if self.losses:
             self.losses.take_out()
-        if early := self.settings.mortality_before_fishing:
-            survival, unfished = self._survival() ** early, np.zeros(self.numbers.shape[1:])
-            with self.model.record.deaths(self, survival):
+        if self.spawning_gone and self.model.season == self.spawning_season:
+            self._before_spawning = self.numbers[self.rows]
+        if early := settings.mortality_before_fishing:
+            survival, unfished = self.survival() ** early, np.zeros(self.numbers.shape[1:])
+            with self.model.record.deaths(self):
                 kernels.die(
-                    self.numbers, self.rows, unfished, np.zeros(self.oldest), survival, self.killed[0], self.at_age
+                    self.numbers, self.rows, unfished, np.zeros(len(self.ages)), survival, self.killed[0], self.at_age
                 )
 
+    def fishing(self) -> tuple[np.ndarray, np.ndarray]:
+        """Every fleet's rates (fleet, cell, replicate) this season, and its schedule of the fish that they kill."""
+        fleets = self.model.fleets
+        columns = np.broadcast_arrays(*(each.gear.vulnerability(self).reshape(len(self.ages), -1) for each in fleets))
+        return np.array([each.harvest_rate[self.species] for each in fleets]), self.world.schedule(np.array(columns))
+
     def die(self) -> None:
-        """Lose what the fleets have killed, and then the season's natural deaths."""
-        fleets, survival = self.model.fleets, self._survival()
-        if early := self.settings.mortality_before_fishing:
+        """Lose what the fleets have killed, and the season's natural deaths."""
+        fleets, survival, settings = self.model.fleets, self.survival(), self.settings
+        if early := settings.mortality_before_fishing:
             survival = survival ** (1 - early)
-        rates = [fleet.harvest_rate[self.species] for fleet in fleets]
-        vulnerability = [fleet.gear.vulnerability(self) for fleet in fleets]
-        with self.model.record.deaths(self, survival):
-            if len(fleets) == 1:
-                kernels.die(self.numbers, self.rows, rates[0], vulnerability[0], survival, self.killed[0], self.at_age)
+        outcome = (survival, self.killed, self.at_age)
+        with self.model.record.deaths(self):
+            if self.model.settings.fishing == "continuous":
+                kernels.die_continuously(self.numbers, self.rows, *self.fishing(), *outcome)
+            elif len(fleets) > 1:
+                kernels.die_to_many(self.numbers, self.rows, *self.fishing(), *outcome)
             else:
-                columns = np.broadcast_arrays(*(each.reshape(self.oldest, -1) for each in vulnerability))
-                selected = self.world.schedule(np.array(columns))
-                kernels.die_to_many(
-                    self.numbers, self.rows, np.array(rates), selected, survival, self.killed, self.at_age
-                )
+                rate, vulnerability = fleets[0].harvest_rate[self.species], fleets[0].gear.vulnerability(self)
+                kernels.die(self.numbers, self.rows, rate, vulnerability, survival, self.killed[0], self.at_age)
+        if (gone := self.spawning_gone) and self.model.season == self.spawning_season:
+            alive = self._before_spawning ** (1 - gone) * self.numbers[self.rows] ** gone
+            self._count_spawners(kernels.by_age(alive, np.arange(len(alive)), self.everywhere))
+        if settings.moves_at == "end":
+            self.migration.move(self, self.model.now, self.model.season)
         if self.losses:
             self.losses.accrue(self._season_years)
         if self.model.season == self._census_season:
-            self._occupied = self.by_cell(np.ones(self.oldest)) >= self.settings.recruitment.minimum_numbers
+            self._occupied = self.by_cell(np.ones(len(self.ages))) >= self.settings.recruitment.minimum_numbers
 
     @property
     def recruits_are_drawn(self) -> bool:
@@ -160,19 +207,25 @@ class Stock:
             cohort.grow_older()
 
     def recruit(self) -> None:
-        """Add the year class spawned this year, at age 1."""
+        """Add the year class spawned this year, at age 1; or make room for the next, at age 0."""
+        youngest = self.ages.start
+        settled = self._recruits() if youngest else np.zeros(self.numbers.shape[1:])
+        self.model.record.add("recruits", self.number, kernels.sum_cells(settled))
+        self.cohorts.insert(0, newborn := Cohort(self, self.model.year + 1 - youngest, youngest, self.free_row))
+        newborn.settle(settled)
+        self.sizing.renew()
+
+    def _recruits(self) -> np.ndarray:
+        """This year's class, (cell, replicate)."""
         recruits = self.world.year_classes[self.name][self.model.now]
         if self.name in self.world.curves:
             recruits = recruits * self.world.curve(self.name, self.model.now).recruits(self.spawning_biomass)
             if (largest := self.world.scenario.future_recruitment.largest) and self.recruits_are_drawn:
                 recruits = np.minimum(recruits, largest * self.world.curves[self.name].unfished_recruits)
-        settled = recruits * self.migration.settling(self.biomass)
+        settled = recruits * self.migration.settling(self.biomass, self.model.now)
         if minimum := self.settings.recruitment.minimum_numbers:
             settled = settled * self._occupied * (kernels.sum_cells(self.at_age) >= minimum)
-        self.model.record.add("recruits", self.number, kernels.sum_cells(settled))
-        self.cohorts.insert(0, newborn := Cohort(self, self.model.year, 1, self.free_row))
-        newborn.settle(settled)
-        self.sizing.renew()
+        return settled
 
     def _season_of_local_minimum(self) -> int | None:
         season, seasons = self.settings.recruitment.local_minimum_after, self.model.seasons
@@ -181,12 +234,14 @@ class Stock:
             raise InputError(f"{where}: there is no season '{season}'. {suggest(season, seasons)}")
         return None if season is None else seasons.index(season)
 
-    def _survival(self) -> np.ndarray:
+    def survival(self) -> np.ndarray:
         """The schedule of survival through this season."""
         season, settings = self.model.season, self.settings
 
         def usual() -> np.ndarray:
-            return np.exp(-self._season_years * schedules.natural_mortality(settings))
+            return np.exp(
+                -schedules.natural_mortality(settings, self.world.time.season_starts[season], self._season_years)
+            )
 
         survival = self.fixed(("survival", season), usual)
         if settings.mortality_cv:

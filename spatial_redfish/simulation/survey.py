@@ -28,7 +28,9 @@ def length_classes(world: World) -> np.ndarray:
     def longest() -> np.ndarray:
         periods = {id(each): each for each in changes.by_year(world.central)}.values()
         stocks = [stock for settings in periods for stock in settings.stocks.values()]
-        tables = (sizes(stock.growth_of(group), stock.ages) for stock in stocks for group in (None, *stock.cohorts))
+        tables = (
+            sizes(stock.growth_of(group), stock.age_range) for stock in stocks for group in (None, *stock.cohorts)
+        )
         return max((table.classes for table in tables), key=len)
 
     return world.once("length classes", longest)

@@ -9,7 +9,8 @@ import numpy as np
 from spatial_redfish.biology import recruitment
 from spatial_redfish.geography.cells import load_cells
 from spatial_redfish.numerics.streams import Streams
-from spatial_redfish.scenario import changes, draws
+from spatial_redfish.scenario import age_checks, changes, draws
+from spatial_redfish.scenario.at_age import ALWAYS, AtAge
 from spatial_redfish.scenario.conditioned import load_conditioned
 from spatial_redfish.scenario.fishery import Factor
 from spatial_redfish.scenario.schema import Scenario
@@ -41,9 +42,11 @@ class World:
             self.draws = self.conditioned.draws_for(self.replicates, scenario.history.uncertainty)
             shifts = self.conditioned.departures(self.draws)
         years = changes.by_year(scenario)
-        periods = {id(each): each for each in (scenario, *years)}
-        periods = {key: draws.varied(each, shifts) for key, each in periods.items()}
-        self.scenario, self.settings = periods[id(scenario)], [periods[id(each)] for each in years]
+        years = changes.with_values_at_age([scenario, *years], [ALWAYS, *self.time.years])
+        periods = {key: draws.varied(each, shifts) for key, each in {id(each): each for each in years}.items()}
+        self.scenario, *self.settings = (periods[id(each)] for each in years)
+        vectors = (value for each in periods.values() for _, value, _ in age_checks.schedules(each))
+        self.has_seasonal_values = any(isinstance(each, AtAge) and each.by_season for each in vectors)
         stocks = self.scenario.stocks.items()
         self.curves = {name: recruitment.curve(stock, self.size) for name, stock in stocks if stock.spawns}
         self.year_classes = recruits.all_year_classes(self)
@@ -90,10 +93,9 @@ class World:
 
     def curve(self, stock: str, year: int) -> recruitment.Curve:
         """The stock-recruit curve in a year, counted from the first. Only a change to its own settings moves it."""
-        settings = self.settings[year]
+        own = self.settings[year].stocks[stock].recruitment
 
         def build() -> recruitment.Curve:
-            changed = {"recruitment": settings.stocks[stock].recruitment}
-            return recruitment.curve(self.scenario.stocks[stock].model_copy(update=changed), self.size)
+            return recruitment.curve(self.scenario.stocks[stock].model_copy(update={"recruitment": own}), self.size)
 
-        return self.once(("curve", stock, id(settings)), build)
+        return self.once(("curve", stock, id(own)), build)

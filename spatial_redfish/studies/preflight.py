@@ -19,6 +19,7 @@ def check_scenario(scenario: Scenario) -> World:
     for settings in {id(each): each for each in world.settings}.values():
         model.settings = settings
         _ = [stock.migration for stock in model.stocks.values()], [survey.cells for survey in model.surveys]
+        _ = [world.cells.select(x.places, 0, f"{scenario.file}: fleets.{n}.places") for n, x in settings.fleets.items()]
         _ = [fleet.search.nearness() for fleet in model.fleets if fleet.settings.port]
     for name, closure in scenario.closures.items():
         closures.closed_shares(world, closure, f"{scenario.file}: closures.{name}")

@@ -12,7 +12,7 @@ SMALLEST, LARGEST = 16, 1000
 
 def state_bytes(world: World) -> int:
     """For the fish of one replicate."""
-    return 8 * len(world.cells) * sum(stock.ages + 1 for stock in world.scenario.stocks.values())
+    return 8 * len(world.cells) * sum(len(stock.age_range) + 1 for stock in world.scenario.stocks.values())
 
 
 def size(world: World, replicates: int) -> int:
