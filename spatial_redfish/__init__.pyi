@@ -4,6 +4,7 @@ from .advice.advise import advise as advise
 from .assessment.models import compare_versions as compare_versions
 from .assessment.models import fit as fit
 from .conditioning.condition import condition as condition
+from .conditioning.ss3.importing import import_ss3 as import_ss3
 from .contraction.assess import assess_contraction as assess_contraction
 from .errors import InputError as InputError
 from .errors import InputWarning as InputWarning

@@ -19,7 +19,7 @@ from spatial_redfish.management.observations import Observations
 from spatial_redfish.management.procedures import Composed, Working
 from spatial_redfish.scenario import idle
 from spatial_redfish.scenario.loading import ScenarioLike, load_scenario
-from spatial_redfish.scenario.procedures import CONSTANTS, Exceptional, Procedure
+from spatial_redfish.scenario.procedures import CONSTANTS, RELATIVE, Exceptional, Procedure
 from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.scenario.study import load_study
 from spatial_redfish.scenario.units import BiomassUnit
@@ -68,6 +68,11 @@ def advise(
         raise InputError(
             f"procedure {named.name}: it fits a model, which needs more than indices. Run spatial-redfish fit "
             f"{assessment.model} on your files, with the procedure's assessment.options. {reading}."
+        )
+    if rule.settings.rule in RELATIVE and rule.settings.reference_catch is None:
+        raise InputError(
+            f"procedure {named.name}: it is scaled by the recent catch, which indices do not give. Save a file with "
+            f'extends = "{named.name}" and your reference_catch, and name that as the procedure.'
         )
     if last_limit is not None and not (isinstance(last_limit, numbers.Real) and 0 <= last_limit < math.inf):
         raise InputError(f"last limit: {last_limit!r} will not do. Give a number from 0 up.")
@@ -157,7 +162,7 @@ def _decision(
             raise InputError(f"that of {year - since} holds. Give it with --last-limit, or ask for that --year.")
         working.append((f"Limit held since {year - since}, {{unit}}", np.array([last_limit], float)))
         return Decision(limit=np.array([last_limit], float), small_fish=settings.small_fish)
-    if last_limit is not None and not settings.change_limit:
+    if last_limit is not None and not settings.change_limit and settings.rule != "index-slope":
         notes.append("The last limit was not used: the procedure does not limit change.")
     if year < (settings.start_year or year) and str(year) not in settings.fixed:
         notes.append(

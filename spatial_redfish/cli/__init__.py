@@ -13,6 +13,7 @@ from spatial_redfish.cli import (
     export,
     fit,
     geography,
+    import_,
     init,
     mse,
     prepare,
@@ -47,6 +48,7 @@ app.command()(condition.condition)
 app.command()(tune.tune)
 app.command()(survey.survey)
 app.command()(contraction.contraction)
+app.add_typer(import_.app, name="import")
 app.add_typer(fit.app, name="fit")
 app.add_typer(prepare.app, name="prepare")
 

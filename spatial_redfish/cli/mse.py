@@ -24,7 +24,7 @@ REBUILDING = {"reaches_lrp_by_10": "LRP by 10", "reaches_usr_by_10": "USR by 10"
 
 
 def mse(
-    study: Annotated[str, typer.Argument(help="A built-in name or a TOML path.")],
+    study: Annotated[str, typer.Argument(help="A built-in name, or the path of a study or of one scenario.")],
     out: options.Out,
     models: Annotated[str | None, typer.Option(metavar="A,B", help="Scenarios in place of the study's.")] = None,
     procedures: Annotated[

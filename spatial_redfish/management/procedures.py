@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from spatial_redfish.errors import InputError
-from spatial_redfish.management import indices
+from spatial_redfish.management import indices, relative_rules
 from spatial_redfish.management.decision import Decision
 from spatial_redfish.management.observations import Observations
-from spatial_redfish.scenario.procedures import Procedure
+from spatial_redfish.scenario.procedures import RELATIVE, Procedure
 
 Working = list[tuple[str, np.ndarray]]
 """Each step of a decision, with its result: (replicate) or (replicate, species). {unit} is that of biomass."""
@@ -90,6 +90,8 @@ class Composed:
             return np.outer(assessor.advise(seen), np.full(len(seen.species), 1 / len(seen.species)))
         if settings.rule == "constant":
             return np.full((seen.replicates, len(seen.species)), settings.limit / len(seen.species))
+        if settings.rule in RELATIVE:
+            return np.outer(self._relative(seen, working), np.full(len(seen.species), 1 / len(seen.species)))
         if settings.rule == "harvest-rate":
             recent = self._recent_mean(seen)
             working.append(("Recent geometric mean, {unit}", recent))
@@ -109,6 +111,24 @@ class Composed:
         ]
         return limits
 
+    def _relative(self, seen: Observations, working: Working) -> np.ndarray:
+        settings = self.settings
+        catch = relative_rules.reference_catch(settings, seen)
+        working.append(("Reference catch, {unit}", catch))
+        if settings.rule == "recent-catch":
+            return catch
+        if settings.rule == "index-slope":
+            years = self._surveyed(seen)[-settings.recent_years :]
+            slope = relative_rules.log_slope(self._index(seen, years).sum(axis=-1), years)
+            working.append(("Slope of the log index", slope))
+            first = seen.year <= (settings.start_year or seen.first_projection_year)
+            last = catch if first else seen.catch_limit[:, -1] / max(settings.multiplier, 1e-300)
+            return last * np.maximum(1 + settings.gain * slope, 0)
+        ratio = self._recent_mean(seen).sum(axis=-1) / self._reference_mean(seen).sum(axis=-1)
+        working.append(("Index ratio J", ratio))
+        shape = relative_rules.towards_target if settings.rule == "index-target" else relative_rules.hockey_stick
+        return catch * shape(ratio, settings)
+
     def _brake(self, recent: np.ndarray, seen: Observations, working: Working) -> float | np.ndarray:
         """The share of the full harvest rate that the hockey stick allows, (replicate, 1 or species)."""
         settings = self.settings
@@ -123,7 +143,13 @@ class Composed:
 
     def index_ratio(self, seen: Observations, working: Working) -> np.ndarray:
         """J, (replicate, species): the recent index over that of the reference years."""
-        recent = self._recent_mean(seen)
+        recent, reference = self._recent_mean(seen), self._reference_mean(seen)
+        ratio = recent / reference * (recent > 2 * indices.SMALLEST_INDEX)
+        working += [("Recent geometric mean, {unit}", recent), ("Reference geometric mean, {unit}", reference)]
+        working.append(("Index ratio J", ratio))
+        return ratio
+
+    def _reference_mean(self, seen: Observations) -> np.ndarray:
         reference = seen.memory.get(("reference", id(self)))
         if reference is None:
             years = np.intersect1d(self._surveyed(seen), self._reference_years(seen))
@@ -132,10 +158,7 @@ class Composed:
                 raise InputError("its survey has no index in the reference years. Change reference_years.")
             if self._reference_span(seen)[1] <= seen.years[-1]:
                 seen.memory["reference", id(self)] = reference
-        ratio = recent / reference * (recent > 2 * indices.SMALLEST_INDEX)
-        working += [("Recent geometric mean, {unit}", recent), ("Reference geometric mean, {unit}", reference)]
-        working.append(("Index ratio J", ratio))
-        return ratio
+        return reference
 
     def _constrain(self, limit: np.ndarray, seen: Observations, start: int, working: Working) -> np.ndarray:
         settings = self.settings
@@ -181,7 +204,13 @@ class Composed:
         )
 
     def _reference_span(self, seen: Observations) -> list[int]:
-        return self.settings.reference_years or [0, seen.first_projection_year - 1]
+        last = seen.first_projection_year - 1
+        if self.settings.reference_years or self.settings.rule not in RELATIVE:
+            return self.settings.reference_years or [0, last]
+        survey = self.settings.surveys_among(seen.surveys)[0]
+        ran = seen.years[indices.surveyed_years(seen, survey, self.settings.large_fish)]
+        last = int(max(ran[ran <= last], default=ran[0]))
+        return [last - 9, last]
 
     def _reference_years(self, seen: Observations) -> np.ndarray:
         first, last = self._reference_span(seen)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from spatial_redfish.scenario.base import Settings
-from spatial_redfish.scenario.procedures import Procedure
+from spatial_redfish.scenario.procedures import RELATIVE, Procedure
 from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.scenario.stocks import Stock
 
@@ -55,6 +55,15 @@ def in_procedure(settings: Procedure) -> Iterator[str]:
     """The index rule's constants are let be, since most procedures inherit them."""
     rules = {"limit": "constant", "harvest_rate": "harvest-rate", "slow_below": "harvest-rate", "risk": "risk"}
     yield from _unused(settings, "", tuple(x for x in rules if rules[x] != settings.rule), f'rule = "{settings.rule}"')
+    relative: dict[str, tuple[str, ...]] = {
+        "trigger": ("index-target", "index-rate"),
+        "target": ("index-target",),
+        "gain": ("index-slope",),
+    }
+    relative |= dict.fromkeys(("reference_catch", "catch_years"), RELATIVE)
+    yield from _unused(
+        settings, "", tuple(x for x in relative if settings.rule not in relative[x]), f'rule = "{settings.rule}"'
+    )
     if settings.assessment and settings.change_limit and settings.assessment.interval > settings.interval:
         years = settings.assessment.interval
         yield (

@@ -11,6 +11,7 @@ from spatial_redfish.scenario.surveys import main_survey
 
 CONSTANTS = ("intercept", "slope", "penalty", "threshold", "exponent", "harvest_rate", "slow_below")
 """The settings that may be tables by species."""
+RELATIVE = ("recent-catch", "index-target", "index-slope", "index-rate")
 
 
 class Ramp(Settings):
@@ -94,8 +95,19 @@ class Procedure(Settings):
 
     description: str = ""
     """One line on what it does."""
-    rule: Literal["index", "constant", "harvest-rate", "risk", "effort"] = "index"
-    """A line in the index ratio J, a constant, a share of the index or assessed biomass, risk limits, or effort."""
+    rule: Literal[
+        "index",
+        "constant",
+        "harvest-rate",
+        "risk",
+        "effort",
+        "recent-catch",
+        "index-target",
+        "index-slope",
+        "index-rate",
+    ] = "index"
+    """A line in the index ratio J, a constant, a share of the index or assessed biomass, risk limits, or effort. The
+    last four are relative: they start from the recent catch, and follow the index of all species together."""
     interval: Age = 1
     """The limit is set in the first year of the projection and this often after it, and holds between."""
     data_lag: Annotated[int, Field(ge=0, le=100)] = 0
@@ -113,7 +125,8 @@ class Procedure(Settings):
     threshold: float | dict[str, float] = 1.0
     """Index rule: J0."""
     reference_years: Span | None = None
-    """Index rule: J is relative to the geometric mean over these years; all of the history by default."""
+    """J is relative to the geometric mean over these years. By default they are all of the history, or its last ten
+    for a relative rule."""
     recent_years: Age = 3
     """Years in the index's trailing geometric mean."""
     exponent: float | dict[str, float] = 1.0
@@ -125,7 +138,17 @@ class Procedure(Settings):
     slow_below: Positive | dict[str, Positive] | None = None
     """Harvest-rate rule: the rate falls once the index is below this, kt. In a table, the weakest species decides."""
     stop_at: Annotated[float, Field(ge=0, lt=1)] = 0.0
-    """Harvest-rate rule: the rate reaches zero at this share of slow_below."""
+    """The rate reaches zero at this share of slow_below, or of the index-rate rule's trigger."""
+    reference_catch: NonNegative | None = None
+    """Relative rules: the catch that they start from, kt. By default it is the history's recent mean."""
+    catch_years: Age = 5
+    """Relative rules: the years in that mean."""
+    trigger: Positive = 0.8
+    """Index-target and index-rate rules: the catch is cut faster once J is below this."""
+    target: Positive = 1.5
+    """Index-target rule: the J at which the limit is the reference catch."""
+    gain: NonNegative = 1.0
+    """Index-slope rule: the limit changes by this times the slope of the log index over recent_years surveys."""
     multiplier: NonNegative = 1.0
     """Factor on the rule's limit."""
     by_species: bool = False
@@ -193,7 +216,11 @@ class Procedure(Settings):
             for name in (*splits, "cap", "floor", "ramp", "change_limit"):
                 if getattr(self, name) is not None:
                     raise Misplaced(name, 'the effort rule sets no catch limit. Remove this, or use rule = "constant".')
-        if self.stop_at and self.slow_below is None:
+        if self.rule in RELATIVE and self.by_species:
+            raise Misplaced("by_species", f"the {self.rule} rule is for all species together. Remove this.")
+        if self.rule == "index-target" and self.target <= self.trigger:
+            raise Misplaced("target", f"it must be above the trigger, {self.trigger:g}. Raise it.")
+        if self.stop_at and self.slow_below is None and self.rule != "index-rate":
             raise Misplaced("stop_at", "it is a share of slow_below. Give that too.")
         self._check_assessment()
         if self.rule == "index" and not (self.intercept or self.slope):

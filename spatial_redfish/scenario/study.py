@@ -1,6 +1,7 @@
 """A study: which models meet which procedures, how many times."""
 
 import os
+import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -93,7 +94,13 @@ def is_study(path: Path) -> bool:
 
 
 def load_study(study: str | os.PathLike[str]) -> Study:
+    """A scenario's file is taken for a study of that one model."""
     document = documents.find("study", study)
+    if os.path.isfile(study) and not is_study(Path(study)) and _is_scenario(document):  # noqa: PTH113
+        path = Path(study).resolve()
+        name = path.parent.name if path.stem == "scenario" and re.fullmatch(r"[\w-]+", path.parent.name) else path.stem
+        alias = {"scenarios": {name: {"extends": path.name}}} if name != path.stem else {}
+        document = replace(document, table={"models": [name if alias else path.name], **alias})
     layers = Layers(StudySettings, document.file)
     defined: dict[str, dict[str, Document]] = {"scenarios": {}, "rules": {}}
     for each in documents.lineage("study", document):
@@ -106,6 +113,11 @@ def load_study(study: str | os.PathLike[str]) -> Study:
                 table[key] = [str((each.folder / n).resolve()) if n.endswith(".toml") else n for n in names]
         layers.apply(replace(each, table=table))
     return Study(document, layers.validate(), defined["scenarios"], defined["rules"])
+
+
+def _is_scenario(document: Document) -> bool:
+    keys = document.table.keys()
+    return not keys & {"procedures", "replicates", "core"} and bool(keys & {"stocks", "time", "extends"})
 
 
 def _definitions(study: Document, section: str, tables: Any) -> dict[str, Document]:

@@ -246,10 +246,11 @@ def mean_numbers(
     `natural` is a schedule of mortality. Returns the largest change (replicate), as a share of the numbers.
     """
     change = np.zeros(len(wanted))
-    for r in np.flatnonzero(wanted):
-        for age, row in enumerate(rows):
+    for r in range(len(wanted)):
+        for age, row in enumerate(rows if wanted[r] else rows[:0]):
             for cell in range(numbers.shape[1]):
-                if fish := numbers[row, cell, r]:
+                fish = numbers[row, cell, r]
+                if fish > 0:
                     total = max(fishing_mortality(rate, vulnerability, age, cell, r) + at(natural, age, r), 1e-12)
                     share = -np.expm1(-total) / total
                     change[r] = max(change[r], abs(share - mean[row, cell, r] / fish))

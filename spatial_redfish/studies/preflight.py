@@ -60,7 +60,7 @@ def _check_names(scenario: Scenario, settings: Procedure) -> None:
             and len(given if isinstance(given, dict) else [given]) < len(scenario.fleets)
         ):
             raise InputError(f"{name}: give a table with a value for each of {', '.join(scenario.fleets)}.")
-    if settings.rule in ("constant", "effort"):
+    if settings.rule in ("constant", "effort", "recent-catch"):
         return
     for survey in (*settings.surveys_among(list(scenario.surveys)), *(settings.unit_surveys or {}).values()):
         if survey not in scenario.surveys:

@@ -60,7 +60,7 @@ def grids(table: Table) -> list[Grid]:
     content = _content(file)
     if content.startswith(b"PK\x03\x04"):
         return _sheets(file, content)
-    text = _decode(file, content)
+    text = decode(file, content, MOST_ROWS)
     comments = tuple(n for n, line in enumerate(io.StringIO(text), 1) if COMMENT.match(line))
     return [Grid(partial(_text_rows, file, text, each), each, comments=comments) for each in SEPARATORS]
 
@@ -80,7 +80,7 @@ def _too_large(file: str, limit: str) -> InputError:
     return InputError(f"{file}: it is over the limit of {limit}. Keep only the rows and columns that you need.")
 
 
-def _decode(file: str, content: bytes) -> str:
+def decode(file: str, content: bytes, most_rows: int) -> str:
     encodings = [name for mark, name in MARKS if content.startswith(mark)][:1]
     if not encodings and content[:200].count(0) > len(content[:200]) / 3:  # UTF-16 without its mark
         encodings = ["utf-16-be" if content[0] == 0 else "utf-16-le"]
@@ -94,8 +94,8 @@ def _decode(file: str, content: bytes) -> str:
             continue
         if "\0" not in text:
             text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-            if text.count("\n") > MOST_ROWS:
-                raise _too_large(file, f"{MOST_ROWS:,} rows")
+            if text.count("\n") > most_rows:
+                raise _too_large(file, f"{most_rows:,} rows")
             return text
     raise InputError(f"{file}: it is not text in UTF-8, UTF-16 or Windows-1252, nor an .xlsx workbook. {SAVE_AGAIN}")
 

@@ -51,7 +51,7 @@ class LifeHistory:
             raise InputError(f"there is no species '{species}'. {suggest(species, choices)}")
         stocks = [stock for name, stock in known.items() if species in (name, "both")]
         if natural_mortality is None:
-            natural_mortality = float(np.mean([stock.natural_mortality for stock in stocks]))
+            natural_mortality = float(np.mean([schedules.natural_mortality(stock)[-1, 0] for stock in stocks]))
         if growth_rate is None:
             growth_rate = float(np.mean([stock.growth.rate for stock in stocks]))
         if maturity_age is None:

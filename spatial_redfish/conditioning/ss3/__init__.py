@@ -1,0 +1,1 @@
+"""Making a scenario from a Stock Synthesis model."""
