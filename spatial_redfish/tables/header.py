@@ -113,7 +113,7 @@ def _is_data(cells: list[Cell]) -> bool:
 
 
 def _headless(file: str, grids: list[Grid], columns: Sequence[Column]) -> InputError:
-    wanted = [column.name for column in columns if column.required] or ["station", "catch_kg"]
+    wanted = [column.name for column in columns if column.required] or [columns[0].name]
     for grid in grids:
         top = list(islice(grid.rows(), SEARCHED_ROWS))
         for (number, cells), (_, below) in pairwise(top):

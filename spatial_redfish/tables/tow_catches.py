@@ -93,7 +93,7 @@ def joined(tows: TowRows, table: Table) -> TowRows:
     """With the catches of a second table. A tow that is not in it caught nothing."""
     table.refuse("series")
     keys = [replace(column, required=False) for column in columns.KEYS[:2]]
-    layout = open_table(table, [*keys, *columns.CATCHES, columns.DENSITY, *columns.NAMES])
+    layout = open_table(table, [columns.TOW_NUMBER, *keys, *columns.CATCHES, columns.DENSITY, *columns.NAMES])
     if not (measure := catch_column(layout, table)):
         raise lacking(layout, columns.CATCH)
     catches, name = read_rows(layout, locate(layout, keys) | measure), next(iter(measure.values())).name
