@@ -41,6 +41,7 @@ def mse(
         str | None, typer.Option(metavar="ADDRESS", help="Run on the workers of this Dask scheduler instead.")
     ] = None,
     report: Annotated[bool, typer.Option(help="Write report.html.")] = True,
+    model: options.ModelClass = None,
     overwrite: options.Overwrite = False,
 ) -> None:
     """Score every procedure under every model.
@@ -64,6 +65,7 @@ def mse(
         seed=seed,
         objectives=options.objectives(objectives),
         best_case=best_case,
+        model=options.model_class(model),
     )
 
     def write(dataset: "xr.Dataset") -> None:

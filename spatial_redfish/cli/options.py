@@ -25,6 +25,10 @@ Objectives = Annotated[
         metavar="FILE", help="A TOML file of objectives, or FILE.py:METRIC (which runs that file). Repeatable."
     ),
 ]
+ModelClass = Annotated[
+    str | None,
+    typer.Option(metavar="FILE.py:CLASS", help="A subclass of sr.Model with your own agents. This runs that file."),
+]
 Set = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a setting, such as time.last_year=2040. Repeatable."),
@@ -66,6 +70,15 @@ def procedure(text: str) -> Any:
     from spatial_redfish.studies.python_files import import_named
 
     return import_named(text, callable, "function") if ".py:" in text else text
+
+
+def model_class(text: str | None) -> Any:
+    from spatial_redfish.simulation.model import Model
+    from spatial_redfish.studies.python_files import import_named
+
+    if text is not None and ".py:" not in text:
+        raise InputError(f"--model {text}: write FILE.py:CLASS. To choose scenarios, use --models.")
+    return text and import_named(text, lambda each: isinstance(each, type) and issubclass(each, Model), "Model")
 
 
 def objectives(given: list[str] | None) -> list[Any]:

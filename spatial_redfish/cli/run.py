@@ -23,6 +23,7 @@ def run(
     replicates: Annotated[int, typer.Option(help="Simulated futures.")] = 100,
     seed: Annotated[int, typer.Option(help="The same seed gives the same futures.")] = 1,
     assignments: options.Set = None,
+    model: options.ModelClass = None,
     overwrite: options.Overwrite = False,
 ) -> None:
     """Run one scenario under one procedure, by season and cell."""
@@ -39,6 +40,7 @@ def run(
             replicates=replicates,
             seed=seed,
             overrides=options.overrides(assignments),
+            model=options.model_class(model),
             progress=progress,
         )
     store.save(dataset, out)

@@ -24,6 +24,7 @@ def tune(
     workers: options.Workers = None,
     out: Annotated[Path | None, typer.Option(metavar="FILE.toml", help="Save the tuned procedure.")] = None,
     as_json: options.Json = False,
+    model: options.ModelClass = None,
     overwrite: options.Overwrite = False,
 ) -> None:
     """Find the constants with the most catch that is safe."""
@@ -51,6 +52,7 @@ def tune(
             replicates=replicates,
             seed=seed,
             workers=cores() if workers is None else workers,
+            model=options.model_class(model),
             progress=progress,
         )
     if out:

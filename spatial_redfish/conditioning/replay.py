@@ -1,7 +1,7 @@
 """Running the history for a batch of parameter vectors, and setting it beside the data."""
 
 import copy
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -49,7 +49,7 @@ class Replay:
 class _Replayed(Model):
     """A model whose quotas are adjusted as each year opens, and that measures fish wherever the data did."""
 
-    def __init__(self, world: World, adjust: Callable[[list[Fleet], int], None], measured: list[Lengths]) -> None:
+    def __init__(self, world: World, adjust: Callable[[Sequence[Fleet], int], None], measured: list[Lengths]) -> None:
         super().__init__(world, NoFishing(), detail="annual")
         self.adjust, self.measured = adjust, measured
         self.shares = [np.zeros((*each.shares.shape, world.size)) for each in measured]
@@ -122,7 +122,7 @@ class Problem:
         errors, log_biomass = x[count:].copy(), np.zeros_like(x[count:])
         wanted = np.zeros((world.time.history_years, world.size))
 
-        def adjust(fleets: list[Fleet], now: int) -> None:
+        def adjust(fleets: Sequence[Fleet], now: int) -> None:
             for name in {quota.species for fleet in fleets for quota in fleet.quotas}:
                 row, stocks = self.fished[now, name], [s for s in model.stocks.values() if name in (None, s.species)]
                 biomass = sum(kernels.weigh(s.at_age, fleets[0].gear.vulnerable_weight(s)) for s in stocks)

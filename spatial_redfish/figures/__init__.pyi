@@ -7,6 +7,7 @@ from .plots.scores import plot_convergence as plot_convergence
 from .plots.scores import plot_tradeoff as plot_tradeoff
 from .plots.trajectories import plot_catch as plot_catch
 from .plots.trajectories import plot_kobe as plot_kobe
+from .plots.trajectories import plot_recorded as plot_recorded
 from .plots.trajectories import plot_ssb as plot_ssb
 from .plots.trajectories import plot_worms as plot_worms
 from .reports.study_report import write_report as write_report

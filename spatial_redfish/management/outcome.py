@@ -48,6 +48,13 @@ class Outcome:
             raise AttributeError(f"an outcome has no '{name}'. Choose from {', '.join(self.SERIES)}")
         return self.between(name, self.years[0], self.years[-1])
 
+    def recorded(self, name: str) -> np.ndarray:
+        """(replicate, year), and then cell if it has them: a variable that one of your agents recorded."""
+        try:
+            return self._read(name)[:, self.years[0] - self._all_years.start :].copy()
+        except KeyError:
+            raise LookupError(f"no agent has recorded '{name}'") from None
+
     def between(self, name: str, first: int, last: int) -> np.ndarray:
         """An array over any years, those of the history included."""
         if name not in self._found:

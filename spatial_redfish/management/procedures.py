@@ -1,6 +1,6 @@
 """Management procedures composed from parts (McAllister et al. 2021, Equation 1 and Table D.5)."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,8 @@ class Composed:
     """The procedure that a table of settings describes. Call it with Observations."""
 
     settings: Procedure
+    _key: object = field(default_factory=object, init=False, repr=False, compare=False)
+    """Its place in the memory, which several procedures may share. Unlike an identity, it survives a copy."""
     needs_effort = False
 
     @property
@@ -39,7 +41,7 @@ class Composed:
         return self.settings.assessment is not None and self.settings.assessment.model in ("length-based", "surba")
 
     def __call__(self, seen: Observations) -> Decision:
-        decision, assessor = self.decide(seen, []), seen.memory.get(("assessor", id(self)))
+        decision, assessor = self.decide(seen, []), seen.memory.get(("assessor", self._key))
         return replace(decision, fit_failed=assessor.failed) if assessor and assessor.year == seen.year else decision
 
     def decide(self, seen: Observations, working: Working) -> Decision:
@@ -86,7 +88,7 @@ class Composed:
         if settings.assessment:
             from spatial_redfish.management.assessed import Assessor  # only these procedures wait for the models
 
-            assessor = seen.memory.setdefault(("assessor", id(self)), Assessor(settings, settings.assessment))
+            assessor = seen.memory.setdefault(("assessor", self._key), Assessor(settings, settings.assessment))
             return np.outer(assessor.advise(seen), np.full(len(seen.species), 1 / len(seen.species)))
         if settings.rule == "constant":
             return np.full((seen.replicates, len(seen.species)), settings.limit / len(seen.species))
@@ -150,14 +152,14 @@ class Composed:
         return ratio
 
     def _reference_mean(self, seen: Observations) -> np.ndarray:
-        reference = seen.memory.get(("reference", id(self)))
+        reference = seen.memory.get(("reference", self._key))
         if reference is None:
             years = np.intersect1d(self._surveyed(seen), self._reference_years(seen))
             reference = indices.geometric_mean(self._index(seen, years)) if len(years) else np.array(np.nan)
             if np.isnan(reference).any():
                 raise InputError("its survey has no index in the reference years. Change reference_years.")
             if self._reference_span(seen)[1] <= seen.years[-1]:
-                seen.memory["reference", id(self)] = reference
+                seen.memory["reference", self._key] = reference
         return reference
 
     def _constrain(self, limit: np.ndarray, seen: Observations, start: int, working: Working) -> np.ndarray:

@@ -77,8 +77,11 @@ class ModelView:
         return self.data["catch"].sel(procedure=procedure, year=slice(self.start, None))[:16].values
 
     def series(self, name: str, procedure: str, stocks: Sequence[str]) -> np.ndarray:
-        """(replicate, year): the sum over some stocks."""
-        return self.data[name].sel(procedure=procedure).load().sel(stock=list(stocks)).values.sum(axis=-1)
+        """(replicate, year): the sum over some stocks, or over any cells."""
+        values = self.data[name].sel(procedure=procedure).load()
+        if "stock" in values.dims:
+            return values.sel(stock=list(stocks)).values.sum(axis=-1)
+        return values.sum("cell", min_count=1).values if "cell" in values.dims else values.values
 
     def reference(self, name: str, stock: str) -> np.ndarray:
         """`lrp`, `usr` or `u_msy`: (replicate, year)."""

@@ -7,6 +7,7 @@ import xarray as xr
 
 from spatial_redfish.errors import InputError
 from spatial_redfish.results.scoring import Scorecard
+from spatial_redfish.results.store import own_variables
 from spatial_redfish.results.stored_metrics import first_release_scorecard
 from spatial_redfish.scenario.schema import Scenario
 
@@ -26,6 +27,9 @@ def as_study(dataset: xr.Dataset) -> xr.Dataset:
     scenario = Scenario.model_validate({key: settings[key] for key in settings.keys() - {"format", "marks"}})
     series = {name: run[name] for name in ("ssb", "harvest_rate", "shortfall")} | {"catch": run["annual_catch"]}
     series |= {name: run[name].rename(replicate="sample") for name in SAMPLED if name in run}
+    series |= {name: run[name] for name in own_variables(run)}
+    if "model_class" in attrs:
+        series["removed_biomass"] = run["removed_biomass"]
     card = Scorecard.of(scenario) if "metrics" in attrs else first_release_scorecard(scenario)
     series["score"] = xr.DataArray(card.score(lambda name: run[name].values).T, dims=("replicate", "criterion"))
     series |= {name: run[name].sum("year") for name in ("fits", "failed_fits")}

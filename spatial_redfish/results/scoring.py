@@ -67,7 +67,7 @@ class Scorecard:
 
         def read(name: str) -> np.ndarray:
             values = variable(name)
-            if name in SERIES and SERIES[name].axes != ("stock",):
+            if name not in Outcome.SERIES.values() or (name in SERIES and SERIES[name].axes != ("stock",)):
                 return values
             values = values[..., columns] if values.ndim == 3 else values[:, None, columns]
             return np.broadcast_to(values, (len(values), len(time.years), len(stocks)))

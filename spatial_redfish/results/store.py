@@ -14,10 +14,12 @@ from spatial_redfish import files
 from spatial_redfish.errors import InputError
 from spatial_redfish.scenario.units import BiomassUnit
 from spatial_redfish.simulation.fleet import CONSTRAINTS
+from spatial_redfish.simulation.model import Model
 from spatial_redfish.simulation.record import SERIES
 from spatial_redfish.version import __version__
 
 FORMAT = 1
+OWN = "recorded by an agent"
 FILE = "results.nc"
 DERIVED = ("metrics.csv", "ranks.csv", "best_case.csv", "report.html")
 TOW_TABLES = ("simulated_tows_*.csv", "simulated_strata_*.csv")
@@ -33,13 +35,14 @@ REFERENCES = {
 }
 
 
-def provenance(kind: str, seed: int) -> dict[str, Any]:
+def provenance(kind: str, seed: int, model: type) -> dict[str, Any]:
     versions = {name: metadata.version(name) for name in LIBRARIES}
     return {
         "title": f"Simulated data: a spatial-redfish {kind}",
         "results_format": FORMAT,
         "kind": kind,
         "seed": seed,
+        **({} if model is Model else {"model_class": model.__name__}),
         "versions": json.dumps({"spatial-redfish": __version__, "python": platform.python_version(), **versions}),
     }
 
@@ -51,6 +54,15 @@ def describe(name: str, biomass_unit: str) -> dict[str, Any]:
     if name == "constraint":
         attributes |= {"flag_values": np.arange(len(CONSTRAINTS)), "flag_meanings": " ".join(CONSTRAINTS)}
     return attributes
+
+
+def describe_own(name: str, unit: str) -> dict[str, Any]:
+    """The attributes of a variable that a user's agent recorded."""
+    return {"units": unit, "long_name": name.replace("_", " "), "source": OWN}
+
+
+def own_variables(results: xr.Dataset) -> list[str]:
+    return [str(name) for name, values in results.data_vars.items() if values.attrs.get("source") == OWN]
 
 
 def files_in(folder: Path) -> list[str]:

@@ -42,6 +42,11 @@ def load_scenario(
     `overrides` sets values by dotted path, in which * is any name; None removes a setting.
     `name` is what results call it.
     """
+    if not isinstance(scenario, str | os.PathLike | Scenario):
+        raise InputError(
+            f"{scenario!r} is not a scenario. Give a name, a TOML path or the result of load_scenario. To run your own "
+            "agents, give their model's class as model=."
+        )
     if not isinstance(scenario, Scenario):
         return resolve_scenario(documents.find("scenario", scenario), overrides, name)
     if not overrides and name is None:

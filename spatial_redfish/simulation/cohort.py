@@ -1,12 +1,13 @@
 """The Cohort agent: one year class of one stock."""
 
-from typing import TYPE_CHECKING
+from copy import deepcopy
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from spatial_redfish.biology import sizes
-from spatial_redfish.scenario.base import within
-from spatial_redfish.simulation import kernels
+from spatial_redfish.biology import schedules
+from spatial_redfish.errors import InputError
 from spatial_redfish.simulation.agent import Agent
 
 if TYPE_CHECKING:
@@ -14,88 +15,118 @@ if TYPE_CHECKING:
 
 
 class Cohort(Agent):
-    """It owns one row of its stock's arrays from birth until it emigrates or joins the plus group.
+    """The fish of one stock that were born in one year. Override `choose_cells`, `natural_mortality` or `grow`.
 
     Attributes:
-        numbers: its fish, in millions, (cell, replicate).
-        growth: the share of the usual length at age that it has reached, (replicate).
-        potential: the share of the usual asymptotic length that it grows towards, (replicate).
+        year_class, age: the oldest cohort is a plus group, unless the stock emigrates.
+        stock: the population that it belongs to.
     """
+
+    _kept: ClassVar = dict.fromkeys(
+        ("age", "year_class", "stock", "row"), "Move fish between cohorts' numbers instead."
+    )
 
     def __init__(self, stock: "Stock", year_class: int, age: int, row: int) -> None:
         super().__init__(stock.model)
         self.stock, self.year_class, self.age, self.row = stock, year_class, age, row
-        self.numbers, self.growth, self.potential = stock.numbers[row], stock.growth[row], stock.potential[row]
 
     def __repr__(self) -> str:
         return f"<Cohort {self.stock.name} {self.year_class}, age {self.age}{'+' * self.is_plus_group}>"
 
+    def choose_cells(self, usual: np.ndarray) -> ArrayLike:
+        """Where its fish spend this season, as weights (cell, replicate) that need not add up to 1.
+
+        `usual` is the share of them that the scenario's movement has put in each cell.
+        """
+        return usual
+
+    def natural_mortality(self) -> ArrayLike:
+        """This season's yearly rate: a number, (replicate) or (cell, replicate). By default, the scenario's."""
+        model = self.model
+        rates = schedules.natural_mortality(self.stock.settings, model.into_year, model.season_years)
+        return model.world.full(rates[self._position] / model.season_years)
+
+    def grow(self) -> None:
+        """Called as each year ends, before it ages. Set its `condition` here to change how heavy it becomes."""
+
+    @property
+    def numbers(self) -> np.ndarray:
+        """Its fish, (cell, replicate), in millions if biomass is in kt. Assign to it, or edit it in place.
+
+        An array that was taken from it earlier keeps its values, and can no longer be edited.
+        """
+        return self.model.edits.lend(self)
+
+    @numbers.setter
+    def numbers(self, values: ArrayLike) -> None:
+        self.model.edits.replace(self, values)
+
+    @property
+    def condition(self) -> np.ndarray:
+        """(replicate): a factor on its weight and its spawning. It is 1 at birth, and lasts until it is set again."""
+        fatness = self.stock.fatness
+        return _frozen(self.model.world.full(1.0 if fatness is None else 1 + fatness[self.row]))
+
+    @condition.setter
+    def condition(self, values: ArrayLike) -> None:
+        self.model.edits.require_open("condition")
+        self.stock.set_condition(
+            self.stock.rows[self._position], self.model.shaped(values, "condition", by_cell=False, least=0)
+        )
+
+    @property
+    def growth(self) -> np.ndarray:
+        """(replicate): the share of the usual length at age that crowding has let it reach."""
+        return _frozen(self.stock.growth[self.row])
+
+    @property
+    def potential(self) -> np.ndarray:
+        """(replicate): the share of the usual asymptotic length that it grows towards."""
+        return _frozen(self.stock.potential[self.row])
+
+    @property
+    def length(self) -> np.ndarray:
+        """(replicate): its mean length, cm."""
+        return _frozen(self.stock.sizing.mean_length()[self._position])
+
+    @property
+    def weight(self) -> np.ndarray:
+        """(replicate): that of one fish, kg. Times its numbers, it gives biomass."""
+        return _frozen(self.model.world.full(self.stock.weight[self._position]))
+
     @property
     def origin(self) -> str:
-        """The name of the stock that it comes from."""
+        """The name of its stock."""
         return self.stock.name
+
+    @property
+    def species(self) -> str:
+        return self.stock.species
 
     @property
     def is_plus_group(self) -> bool:
         return self is self.stock.plus_group
 
+    def remove(self) -> None:
+        """Take its fish out of the sea. A plus group comes back when the next cohort reaches its age."""
+        self.numbers = 0
+        self.model.edits.settle()
+        super().remove()
+
     @property
-    def length(self) -> np.ndarray:
-        """Mean length, cm, (replicate)."""
-        return self.stock.sizing.mean_length()[self.stock.ages.index(self.age)]
+    def _position(self) -> int:
+        if self not in self.stock.cohorts:
+            raise InputError(f"{self!r} has emigrated or joined the plus group, and has no fish of its own any more.")
+        return self.age - self.stock.ages.start
 
-    def settle(self, recruits: np.ndarray) -> None:
-        """Be born as `recruits` (cell, replicate). A crowded year class will grow slowly."""
-        self.numbers[:] = recruits
-        stock = self.stock
-        if stock.can_be_crowded:
-            relative_size = kernels.sum_cells(recruits) / stock.world.curves[stock.name].unfished_recruits
-            self.potential[:] = sizes.crowded_growth(stock.settings.growth, relative_size)
-            self.growth[:] = self.potential if stock.feels_crowding(self.model.year + 1) else 1
-        for trait in stock.traits:
-            trait[self.row] = 0
-        if stock.members:
-            self.join_groups(kernels.sum_cells(recruits) if stock.recruits_are_drawn else None)
-        self._take_place()
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        """Quicker than the general way, since a study copies every cohort for every procedure."""
+        twin = memo[id(self)] = object.__new__(type(self))
+        twin.__dict__.update({key: x if type(x) is int else deepcopy(x, memo) for key, x in self.__dict__.items()})
+        return twin
 
-    def join_groups(self, recruits: np.ndarray | None = None) -> None:
-        """Join the last of the stock's groups of cohorts that it fits, by its year or by its number of `recruits`."""
-        stock, free = self.stock, np.ones(self.stock.world.size, bool)
-        for name, group in reversed(stock.settings.cohorts.items()):
-            fits = np.full_like(free, group.year_classes is not None and within(self.year_class, group.year_classes))
-            if group.larger_than and recruits is not None:
-                fits |= recruits > group.larger_than * stock.world.curves[stock.name].unfished_recruits
-            stock.members[name][self.row], free = fits & free, free & ~fits
 
-    def grow_older(self) -> None:
-        if self.age < self.stock.oldest:
-            self.age += 1
-            self._take_place()
-        elif not self.is_plus_group:
-            self.emigrate()
-
-    def emigrate(self) -> None:
-        """Leave the map for good."""
-        self.model.record.add("emigrated", self.stock.number, kernels.sum_cells(self.numbers))
-        self._leave()
-
-    def join(self, plus_group: "Cohort") -> None:
-        if traits := [self.stock.growth] * self.stock.can_be_crowded + self.stock.traits:
-            joining, there = kernels.sum_cells(self.numbers), kernels.sum_cells(plus_group.numbers)
-            for trait in traits:
-                mean = trait[plus_group.row]
-                mean += (trait[self.row] - mean) * joining / np.maximum(joining + there, 1e-300)
-        plus_group.numbers += self.numbers
-        self._leave()
-
-    def _take_place(self) -> None:
-        stock = self.stock
-        if self.age == stock.oldest and stock.plus_group is not None:
-            self.join(stock.plus_group)
-        else:
-            stock.rows[self.age - stock.ages.start] = self.row
-
-    def _leave(self) -> None:
-        self.stock.cohorts.remove(self)
-        self.stock.free_row = self.row
-        self.remove()
+def _frozen(values: np.ndarray) -> np.ndarray:
+    values = values.copy()
+    values.flags.writeable = False
+    return values

@@ -121,6 +121,7 @@ class Gear:
             Sizes.number if own_weight else per_fish,
             lambda: [self._meshes(stock), self._crew(stock) if kept else None, own_weight],
             times=schedules.in_reach(self.model.settings, self.name, stock.name),
+            weighs=what == "weight",
         )
 
     def _meshes(self, stock: Stock) -> Curve | None:

@@ -49,6 +49,9 @@ class Grounds:
 
         return build() if orders else world.once(("grounds", id(settings), standing, in_history), build)
 
+    def __deepcopy__(self, _memo: dict) -> "Grounds":
+        return self
+
     def within(self, unit: int | None) -> "Grounds":
         """The part of them in one Unit."""
         if unit is None:

@@ -1,13 +1,18 @@
 """The Manager agent: it sets limits from observations alone."""
 
-from typing import TYPE_CHECKING, Any
+import os
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from spatial_redfish.errors import InputError, ProcedureError
 from spatial_redfish.management.decision import Decision, Rule, checked
 from spatial_redfish.management.observations import Observations
+from spatial_redfish.management.procedures import Composed
 from spatial_redfish.management.routine import Routine
+from spatial_redfish.scenario import documents
+from spatial_redfish.scenario.loading import resolve_procedure
 from spatial_redfish.simulation import closures
 from spatial_redfish.simulation.agent import Agent
 from spatial_redfish.simulation.survey import length_classes
@@ -27,31 +32,55 @@ OBSERVED = {
 
 
 class Manager(Agent):
-    """It owns a procedure, the procedure's memory and the observed record."""
+    """It owns a procedure, the procedure's memory and the observed record. Override `decide`."""
+
+    _kept: ClassVar = {"decision": "Override decide, or set the manager's procedure.", "routine": "Set its procedure."}
+    routine: Routine
+    decision: Decision | None
+    """This year's; None during the history."""
 
     def __init__(self, model: "Model", procedure: Rule) -> None:
         super().__init__(model)
-        self.procedure, self.routine = procedure, Routine.of(procedure)
-        model.record.keeps_effort |= self.routine.needs_effort
+        self.procedure, self.decision = procedure, None
+
+    def decide(self, seen: Observations) -> Decision | ArrayLike:
+        """This year's limit, or a `Decision`, from what has been seen. By default it asks the procedure."""
+        return self.procedure(seen)
+
+    @property
+    def procedure(self) -> Rule:
+        """A function of the observations. A new one is consulted from the next year that opens."""
+        return self._procedure
+
+    @procedure.setter
+    def procedure(self, procedure: Rule) -> None:
+        if isinstance(procedure, str | os.PathLike):
+            procedure = Composed(resolve_procedure(documents.find("procedure", procedure)))
+        procedure = getattr(procedure, "rule", None) or procedure  # as load_procedure returns it
+        if not callable(procedure):
+            raise InputError(f"{procedure!r} is not a procedure. Give a name, a TOML path or a function.")
+        self._procedure, record = procedure, self.model.record
+        self.__dict__["routine"] = routine = Routine.of(procedure)
+        record.keeps_effort |= routine.needs_effort
         self.memory: dict[Any, Any] = {}
-        self.observed = {name: model.record[recorded] for name, recorded in OBSERVED.items()}
-        self.length_cm = length_classes(model.world).copy() if self.routine.needs_lengths else None
-        if self.length_cm is not None:
-            self.observed["lengths"] = model.record.keep_lengths(len(self.length_cm))
-        self.decision: Decision | None = None
-        """This year's; None during the history."""
+        self.length_cm = length_classes(self.model.world).copy() if routine.needs_lengths else None
+        record.keep_lengths(None if self.length_cm is None else len(self.length_cm))
         self._standing: Decision | None = None
+
+    def remove(self) -> None:
+        raise InputError('a model needs its manager. To stop the fishing, set its procedure to "no-fishing".')
 
     @property
     def seen(self) -> Observations:
-        world = self.model.world
+        world, record = self.model.world, self.model.record
+        observed = {name: record[recorded] for name, recorded in OBSERVED.items()}
         return Observations(
             year=self.model.year,
             first_year=world.time.first_year,
             first_projection_year=world.time.first_projection_year,
             species=world.species,
             surveys=list(world.scenario.surveys),
-            series=self.observed,
+            series=observed if record.lengths is None else observed | {"lengths": record.lengths},
             memory=self.memory,
             length_cm=self.length_cm,
             fleets=list(world.scenario.fleets),
@@ -69,13 +98,13 @@ class Manager(Agent):
             decision = self._standing = self._consult()
         else:
             decision = self._consult() if model.year in self.routine.fixed_years else self._standing
-        self.decision = decision
+        self.__dict__["decision"] = decision
         record.set("catch_limit", (), decision.total)
 
     def _consult(self) -> Decision:
         seen, record = self.seen, self.model.record
         try:
-            decision = checked(self.procedure(seen), seen, self.model.world.units)
+            decision = checked(self.decide(seen), seen, self.model.world.units)
             for closure, _ in decision.orders:
                 closures.closed_shares(self.model.world, closure, "its closure")
         except InputError as error:

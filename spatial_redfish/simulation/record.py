@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from spatial_redfish.errors import InputError
 from spatial_redfish.simulation import kernels
 from spatial_redfish.simulation.world import World
 
@@ -61,8 +63,20 @@ SERIES = {
     "recruits": Series(("stock",), "millions", "fish spawned in the year, as they arrive", detail="full"),
     "killed": Series(("stock",), "millions", "fish landed or discarded", detail="full"),
     "died": Series(("stock",), "millions", "natural deaths", detail="full"),
+    "removed": Series(("stock",), "millions", "fish that agents took away, less any that they added", detail="full"),
+    "removed_biomass": Series(("stock",), "kt", "biomass that agents took away, less any that they added"),
     "emigrated": Series(("stock",), "millions", "fish that left the map at the end of the year", detail="full"),
 }
+RESERVED = {
+    *SERIES,
+    *("year", "season", "stock", "species", "cell", "fleet", "survey", "length", "replicate", "sample", "model"),
+    *("procedure", "criterion", "metric", "metric_stock", "stock_label", "stock_species", "unit", "area", "band"),
+    *("area_km2", "depth_m", "score", "error", "failed", "scored", "core", "mean_biomass", "first_projection_year"),
+    *("u_msy", "lrp", "usr", "unfished_ssb", "ssb_msy", "msy", "no_fishing_ssb", "best_case", "best_case_rule"),
+    *("model_description", "model_map", "map_replicates", "procedure_description", "stratum", "tow", "length_cm"),
+    *("tow_cell", "tow_density", "tow_numbers", "survey_numbers"),
+}
+"""The names that results use."""
 
 
 def coordinates(world: World) -> dict[str, list[Any]]:
@@ -82,7 +96,7 @@ def coordinates(world: World) -> dict[str, list[Any]]:
 class Record:
     """The series of one model. With `detail="maps"`, those by cell hold the sum over replicates."""
 
-    def __init__(self, model: "Model", detail: Detail, original: "Record | None") -> None:
+    def __init__(self, model: "Model", detail: Detail) -> None:
         self.model, self.detail, self.full = model, detail, detail == "full"
         sizes = {axis: len(labels) for axis, labels in coordinates(model.world).items()}
         self.arrays: dict[str, np.ndarray] = {}
@@ -90,10 +104,12 @@ class Record:
             if self.full or series.detail in ("annual", detail):
                 last = model.world.size if self.full or "cell" not in series.axes else 1
                 shape = (sizes["year"], *(sizes[axis] for axis in series.axes), last)
-                self.arrays[name] = original[name].copy() if original else np.full(shape, series.blank)
+                self.arrays[name] = np.full(shape, series.blank)
         self.lengths: np.ndarray | None = None
         """(year, survey, species, length, replicate), millions; kept only if the procedure asks."""
-        self._earlier_lengths = original.lengths if original else None
+        self.units: dict[str, str] = {}
+        """Of the variables that users' agents have recorded, whose arrays are with the rest."""
+        self._counted = -1
         self._rates = np.zeros((sizes["stock"], model.world.size))
         self._swept = np.zeros((sizes["fleet"], model.world.size))
         self._to_density, self._thresholds = (
@@ -102,17 +118,51 @@ class Record:
         )
         self.keeps_effort = detail != "annual"
 
+    @property
+    def _between_years(self) -> bool:
+        return self._counted < self.model.now
+
+    def copy(self, detail: Detail) -> "Record":
+        """With as much detail, or with the annual series alone. The caller gives it its model."""
+        twin = copy(self)
+        if detail != self.detail:
+            assert detail == "annual"
+            twin.detail, twin.full, twin.keeps_effort = detail, False, False
+        wanted = (x for x in self.arrays if detail == self.detail or x in self.units or SERIES[x].detail == "annual")
+        twin.arrays, twin.units = {name: self[name].copy() for name in wanted}, dict(self.units)
+        twin.lengths = None if self.lengths is None else self.lengths.copy()
+        twin._rates, twin._swept = self._rates.copy(), self._swept.copy()
+        return twin
+
+    def own(self, name: str, values: np.ndarray, unit: str, add: bool) -> None:
+        """A variable of a user's agent. It is NaN in the years before it is first recorded, unless it is a sum."""
+        if name not in self.units:
+            if not (isinstance(name, str) and name.isascii() and name.isidentifier()) or name in RESERVED:
+                raise InputError(f"record: results have or cannot have a variable {name!r}. Choose another name.")
+            self.units[name] = str(unit)
+            self.arrays[name] = np.full((len(self["ssb"]), *values.shape), 0.0 if add else np.nan)
+        if values.shape != self[name].shape[1:] or unit != self.units[name]:
+            raise InputError(f"record: '{name}' had another shape or unit before. Give it the same each time.")
+        year = self[name][min(self.model.now, len(self[name]) - 1)]
+        year[:] = np.nan_to_num(year) + values if add else values
+
+    def removal(self, stock: int, numbers: np.ndarray, biomass: np.ndarray) -> None:
+        """Fish that an agent took away. Between two years they count in the first, so that each year's fish add up."""
+        if (year := self.model.now - self._between_years) >= 0:
+            for name, values in (("removed", numbers), ("removed_biomass", biomass)):
+                if name in self.arrays:
+                    self[name][year, stock] += values
+
     def __getitem__(self, name: str) -> np.ndarray:
         return self.arrays[name]
 
-    def keep_lengths(self, classes: int) -> np.ndarray:
-        """Have the surveys measure fish from now on."""
+    def keep_lengths(self, classes: int | None) -> None:
+        """Have the surveys measure fish from now on, or stop them."""
         *axes, replicates = self["index"].shape
-        if self._earlier_lengths is None:
+        if classes is None:
+            self.lengths = None
+        elif self.lengths is None:
             self.lengths = np.full((*axes, classes, replicates), np.nan, np.float32)
-        else:
-            self.lengths = self._earlier_lengths.copy()
-        return self.lengths
 
     def set(self, name: str, place: Any, values: np.ndarray) -> None:
         self.arrays[name][self.model.now][place] = values
@@ -122,6 +172,7 @@ class Record:
             self.arrays[name][self.model.now][place] += values
 
     def count(self, stock: "Stock") -> None:
+        self._counted = self.model.now
         self.set("ssb", stock.number, stock.spawning_biomass)
         self.set("total_biomass", stock.number, stock.biomass)
         if self.full:
@@ -170,7 +221,7 @@ class Record:
         yield
         killed = sum(stock.killed - killed_before)
         self.add("killed", stock.number, kernels.sum_cells(killed))
-        self.add("died", stock.number, kernels.sum_cells(np.maximum(alive - killed - stock.at_age, 0)))
+        self.add("died", stock.number, np.maximum(kernels.sum_cells(alive - killed - stock.at_age), 0))
 
     def close_season(self) -> None:
         so_far = self.arrays["harvest_rate"][self.model.now]

@@ -18,9 +18,9 @@ class Search:
         remembered: by season, the density that a fleet which relies on its memory expects.
     """
 
-    def __init__(self, fleet: "Fleet", original: "Search | None") -> None:
+    def __init__(self, fleet: "Fleet") -> None:
         self.fleet, self.world = fleet, fleet.world
-        self.remembered: dict[int, np.ndarray] = dict(original.remembered) if original else {}
+        self.remembered: dict[int, np.ndarray] = {}
 
     def appeal(self, density: np.ndarray) -> np.ndarray:
         """How much it wants to fish each cell, given the true density of what it can land."""

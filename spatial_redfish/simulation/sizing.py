@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import replace
 from functools import reduce
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -31,12 +31,17 @@ class Sizing:
 
     def renew(self) -> None:
         """Call this when the cohorts have changed."""
-        stock = self.stock
+        stock, varied = self.stock, self._crowded or self._groups
         self._crowded = stock.can_be_crowded and bool(stock.growth.min() < 1)
         self._groups = [
             name for name, group in stock.settings.cohorts.items() if group.growth and stock.members[name].any()
         ]
-        self._this_year.clear()
+        if varied or self._crowded or self._groups or stock.fatness is not None:
+            self._this_year.clear()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """What is remembered goes by the identity of the settings, which a pickle does not keep."""
+        return vars(self) | {"_this_year": {}}
 
     def schedule(
         self,
@@ -46,11 +51,30 @@ class Sizing:
         *,
         times: float = 1.0,
         into_year: float | None = None,
+        weighs: bool = False,
     ) -> np.ndarray:
-        """`per_fish` of the fish that the curves let through, `times` a constant; by default as the season opens."""
+        """`per_fish` of the fish that the curves let through, `times` a constant; by default as the season opens.
+
+        One that `weighs` the fish follows their cohorts' condition.
+        """
+        stock, when = self.stock, self._when(into_year)
+        key = (key, when, id(stock.model.settings))
+        if (found := self._this_year.get(key)) is None:
+            found = self._schedule(key, per_fish, curves, times, when)
+            if weighs and stock.fatness is not None:
+                found = found.reshape(len(found), -1) * (1 + stock.fatness[stock.rows])
+            self._this_year[key] = found
+        return found
+
+    def _schedule(
+        self,
+        key: Hashable,
+        per_fish: Callable[[Sizes], np.ndarray],
+        curves: Callable[[], Curves],
+        times: float,
+        when: float,
+    ) -> np.ndarray:
         stock = self.stock
-        when = self._when(into_year)
-        key = (key, when)
 
         def by_length(group: str | None) -> np.ndarray:
             return stock.fixed((key, "by length", group), lambda: per_fish(self._sizes(group, when).through(*curves())))
@@ -68,17 +92,13 @@ class Sizing:
                 lambda: finished(by_length(group)[:, -1:] if stock.can_be_crowded else by_length(group)),
             )
 
-        if not (self._crowded or self._groups):
-            return static(None)
-        if key not in self._this_year:
-            if self._crowded:
-                found = finished(kernels.at_growth(by_length(None), sizes.GROWTH_LEVELS, stock.growth, stock.rows))
-            else:
-                found = static(None)
-            for name in self._groups:
-                found = kernels.blend(found, static(None), static(name), stock.members[name], stock.rows)
-            self._this_year[key] = found
-        return self._this_year[key]
+        if self._crowded:
+            found = finished(kernels.at_growth(by_length(None), sizes.GROWTH_LEVELS, stock.growth, stock.rows))
+        else:
+            found = static(None)
+        for name in self._groups:
+            found = kernels.blend(found, static(None), static(name), stock.members[name], stock.rows)
+        return found
 
     def at_length(
         self,
@@ -124,7 +144,7 @@ class Sizing:
     def _when(self, into_year: float | None) -> float:
         if not self.seasonal:
             return 0.0
-        return self.world.time.season_starts[self.stock.model.season] if into_year is None else into_year
+        return self.stock.model.into_year if into_year is None else into_year
 
     def _by_group(self, at_age: np.ndarray) -> Iterator[tuple[str | None, np.ndarray]]:
         shares = {name: self.stock.members[name][self.stock.rows] for name in self._groups}

@@ -1,7 +1,7 @@
 """A stock: the arrays that its cohorts share, and what happens to all of them at once."""
 
 from collections.abc import Callable, Hashable
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, ClassVar, TypeVar
 
 import numpy as np
 
@@ -9,7 +9,8 @@ from spatial_redfish.biology import schedules, sizes
 from spatial_redfish.biology.sizes import Sizes
 from spatial_redfish.errors import InputError, suggest
 from spatial_redfish.scenario import stocks
-from spatial_redfish.simulation import kernels
+from spatial_redfish.simulation import ageing, decisions, kernels
+from spatial_redfish.simulation.agent import Guarded, overrides
 from spatial_redfish.simulation.cohort import Cohort
 from spatial_redfish.simulation.first_numbers import first_numbers, has_first_recruits
 from spatial_redfish.simulation.losses import Losses
@@ -20,10 +21,11 @@ if TYPE_CHECKING:
     from spatial_redfish.simulation.model import Model
 
 T = TypeVar("T")
+DECISIONS = ("choose_cells", "natural_mortality", "grow")
 
 
-class Stock:
-    """The cohorts of one population.
+class Stock(Guarded):
+    """The cohorts of one population, and the arrays that hold their fish. Agents edit them through the cohorts.
 
     Attributes:
         numbers: millions of fish, (row, cell, replicate). Cohorts keep their rows as they age.
@@ -34,50 +36,60 @@ class Stock:
         killed: (fleet, age, replicate), so far this year.
         biomass: kt, (replicate), at the start of the season.
         members: for each named group of cohorts, the share (row, replicate) of a cohort's fish that belong to it.
+        fatness: each cohort's condition less 1, (row, replicate), once any has been set.
         spawning_biomass: kt, (replicate), at spawning; until then, as the year opened.
     """
 
+    _kept: ClassVar = dict.fromkeys(("numbers", "cohorts", "biomass", "spawning_biomass"), "Set its cohorts' numbers.")
+    cohorts: tuple[Cohort, ...]
+    rows: np.ndarray
+    biomass: np.ndarray
+    spawning_biomass: np.ndarray
+
     def __init__(self, model: "Model", number: int, name: str) -> None:
         self.model, self.world, self.number, self.name = model, model.world, number, name
-        self.species = self.world.scenario.species_of(name)
+        self.species, self.ages = self.world.scenario.species_of(name), self.settings.age_range
         self.oldest, self.can_be_crowded = self.settings.ages, bool(self.settings.growth.crowding)
-        self.ages = self.settings.age_range
-        self.numbers = self.exposed = np.empty((len(self.ages) + 1, len(self.world.cells), self.world.size))
-        self.growth, self.potential = np.ones((2, len(self.ages) + 1, self.world.size))
-        self.rows, self.free_row = np.arange(len(self.ages)), len(self.ages)
+        self.numbers = self.exposed = np.empty((len(self.ages), len(self.world.cells), self.world.size))
+        self.growth, self.potential = np.ones((2, len(self.ages), self.world.size))
         self.spawning_season, self.spawning_gone = self.world.time.place_of(self.settings.spawning_time)
         self.everywhere = np.arange(len(self.world.cells))
-        self.cohorts: list[Cohort] = []
-        self.plus_group: Cohort | None = None
         self.traits: list[np.ndarray] = []
         self.members = {group: self.trait() for group in self.settings.cohorts}
+        self.fatness: np.ndarray | None = None
         self.sizing: Sizing = Sizing(self)
         self.losses = Losses(self) if self.settings.losses else None
         self._census_season = self._season_of_local_minimum()
         self._occupied: np.ndarray | bool = True
+        self._decides = {name for name in DECISIONS if overrides(model.cohort_class, Cohort, name)}
 
     @property
     def settings(self) -> stocks.Stock:
         return self.model.settings.stocks[self.name]
 
-    def populate(self, original: "Stock | None") -> None:
-        """Start as a copy of `original`, or else with the unfished age structure."""
-        if original is not None:
-            self.numbers[:], self.growth[:], self.potential[:] = original.numbers, original.growth, original.potential
-            self.rows[:], self.free_row = original.rows, original.free_row
-            for mine, theirs in zip(self.traits, original.traits, strict=True):
-                mine[:] = theirs
-        self.cohorts = [
-            Cohort(self, self.model.year - age, age, row)
-            for age, row in zip(self.ages, self.rows.tolist(), strict=True)
-        ]
+    def populate(self) -> None:
+        """Start with the first numbers."""
+        make, year = self.model.cohort_class, self.model.year
+        self.line_up([make(self, year - age, age, row) for row, age in enumerate(self.ages)])
         self.plus_group = None if self.settings.emigrates else self.cohorts[-1]
-        for cohort in self.cohorts if original is None else ():
-            cohort.join_groups()
+        for cohort in self.cohorts:
+            ageing.join_groups(self, cohort)
         self.sizing.renew()
-        if original is None:
-            self.numbers[:-1] = first_numbers(self)
-            self.numbers[-1] = 0
+        self.numbers[:] = first_numbers(self)
+        self._measure()
+
+    def line_up(self, cohorts: list[Cohort]) -> None:
+        """Its cohorts, youngest first."""
+        self.__dict__.update(cohorts=tuple(cohorts), rows=np.array([cohort.row for cohort in cohorts]))
+
+    def set_condition(self, row: int, condition: np.ndarray) -> None:
+        self.fatness = self.trait() if self.fatness is None else self.fatness
+        self.fatness[row] = condition - 1
+        self.sizing.renew()
+
+    def recount(self) -> None:
+        """After its numbers have been changed from outside."""
+        self.at_age = kernels.by_age(self.numbers, self.rows, self.everywhere)
 
     def fixed(self, key: Hashable, build: Callable[[], T]) -> T:
         """What `build` returns, kept for as long as the settings stay the same."""
@@ -85,12 +97,12 @@ class Stock:
 
     def trait(self) -> np.ndarray:
         """A new quantity for each cohort, (row, replicate). It is 0 at birth, and averaged in the plus group."""
-        self.traits.append(np.zeros((len(self.ages) + 1, self.world.size)))
+        self.traits.append(np.zeros((len(self.ages), self.world.size)))
         return self.traits[-1]
 
     @property
     def weight(self) -> np.ndarray:
-        return self.sizing.schedule("weight", Sizes.weight)
+        return self.sizing.schedule("weight", Sizes.weight, weighs=True)
 
     @property
     def migration(self) -> Migration:
@@ -104,11 +116,17 @@ class Stock:
 
     def count(self) -> None:
         """Take stock at the start of the year."""
-        self.at_age = kernels.by_age(self.numbers, self.rows, self.everywhere)
+        self._measure()
         self.killed = np.zeros((len(self.model.fleets), *self.at_age.shape))
-        self.biomass = kernels.weigh(self.at_age, self.weight)
-        self.spawning_biomass = kernels.weigh(self.at_age, self._spawning_weight())
         self.model.record.count(self)
+
+    def _measure(self) -> None:
+        self.recount()
+        self._weigh()
+        self.__dict__["spawning_biomass"] = kernels.weigh(self.at_age, self._spawning_weight())
+
+    def _weigh(self) -> None:
+        self.__dict__["biomass"] = kernels.weigh(self.at_age, self.weight)
 
     def spawn(self) -> None:
         """If this is the moment, count the spawners. Fish of age 0 arrive at once."""
@@ -118,35 +136,42 @@ class Stock:
             self._count_spawners(self.at_age)
         if not self.ages.start:
             if self.model.now or not has_first_recruits(self.settings):
-                self.cohorts[0].settle(self._recruits())
+                ageing.settle(self, self.cohorts[0], self._recruits())
                 self.sizing.renew()
-            self.at_age = kernels.by_age(self.numbers, self.rows, self.everywhere)
-            self.biomass = kernels.weigh(self.at_age, self.weight)
+            self.recount()
+            self._weigh()
             self.model.record.add("recruits", self.number, self.at_age[0])
             if not self.model.season:
                 self.model.record.count(self)
 
     def _count_spawners(self, at_age: np.ndarray) -> None:
-        self.spawning_biomass = kernels.weigh(at_age, self._spawning_weight())
+        self.__dict__["spawning_biomass"] = kernels.weigh(at_age, self._spawning_weight())
         self.model.record.set("ssb", self.number, self.spawning_biomass)
 
     def _spawning_weight(self) -> np.ndarray:
         settings = self.settings
         curve, per_fish = settings.fecundity or settings.maturity, Sizes.number if settings.fecundity else Sizes.weight
         return self.sizing.schedule(
-            "mature", per_fish, lambda: [curve], times=float(curve is not None), into_year=settings.spawning_time
+            "mature",
+            per_fish,
+            lambda: [curve],
+            times=float(curve is not None),
+            into_year=settings.spawning_time,
+            weighs=True,
         )
 
     def move(self) -> None:
         settings = self.settings
         if self.model.season > 0:
-            self.biomass = kernels.weigh(self.at_age, self.weight)
+            self._weigh()
         if self.losses:
             self.losses.put_back()
         if settings.moves_at == "start":
             self.migration.move(self, self.model.now, self.model.season)
         if self.losses:
             self.losses.take_out()
+        if "choose_cells" in self._decides:
+            decisions.move(self)
         if self.spawning_gone and self.model.season == self.spawning_season:
             self._before_spawning = self.numbers[self.rows]
         if early := settings.mortality_before_fishing:
@@ -176,13 +201,15 @@ class Stock:
             else:
                 rate, vulnerability = fleets[0].harvest_rate[self.species], fleets[0].gear.vulnerability(self)
                 kernels.die(self.numbers, self.rows, rate, vulnerability, survival, self.killed[0], self.at_age)
+            if "natural_mortality" in self._decides:
+                decisions.die(self)
         if (gone := self.spawning_gone) and self.model.season == self.spawning_season:
             alive = self._before_spawning ** (1 - gone) * self.numbers[self.rows] ** gone
             self._count_spawners(kernels.by_age(alive, np.arange(len(alive)), self.everywhere))
         if settings.moves_at == "end":
             self.migration.move(self, self.model.now, self.model.season)
         if self.losses:
-            self.losses.accrue(self._season_years)
+            self.losses.accrue(self.model.season_years)
         if self.model.season == self._census_season:
             self._occupied = self.by_cell(np.ones(len(self.ages))) >= self.settings.recruitment.minimum_numbers
 
@@ -191,28 +218,23 @@ class Stock:
         """Whether the year class that is spawned this year recruits in the projection."""
         return self.model.year >= self.world.time.first_projection_year - 1
 
-    @property
-    def _season_years(self) -> float:
-        return list(self.world.time.seasons.values())[self.model.season] / 12
-
     def feels_crowding(self, year: int) -> bool:
         return self.can_be_crowded and year >= (self.settings.growth.crowding_from or 0)
 
-    def grow(self) -> None:
-        """Every cohort ages a year. Crowded ones fall behind in length."""
+    def grow_and_recruit(self) -> None:
+        """Every cohort ages a year, and crowded ones fall behind. This year's class arrives, unless it came at 0."""
+        if "grow" in self._decides:
+            decisions.grow(self)
         if self.feels_crowding(self.model.year):
             rows = self.rows[:-1]
             self.growth[rows] = sizes.grown(self.settings.growth, self.growth[rows], self.potential[rows])
-        for cohort in self.cohorts.copy():
-            cohort.grow_older()
-
-    def recruit(self) -> None:
-        """Add the year class spawned this year, at age 1; or make room for the next, at age 0."""
-        youngest = self.ages.start
-        settled = self._recruits() if youngest else np.zeros(self.numbers.shape[1:])
+        settled = self._recruits() if self.ages.start else np.zeros(self.numbers.shape[1:])
         self.model.record.add("recruits", self.number, kernels.sum_cells(settled))
-        self.cohorts.insert(0, newborn := Cohort(self, self.model.year + 1 - youngest, youngest, self.free_row))
-        newborn.settle(settled)
+        if self.cohorts[0] is self.plus_group:  # it has one age only
+            self.numbers[0] += settled
+        else:
+            ageing.grow_older(self)
+            ageing.settle(self, self.cohorts[0], settled)
         self.sizing.renew()
 
     def _recruits(self) -> np.ndarray:
@@ -239,14 +261,12 @@ class Stock:
         season, settings = self.model.season, self.settings
 
         def usual() -> np.ndarray:
-            return np.exp(
-                -schedules.natural_mortality(settings, self.world.time.season_starts[season], self._season_years)
-            )
+            return np.exp(-schedules.natural_mortality(settings, self.model.into_year, self.model.season_years))
 
         survival = self.fixed(("survival", season), usual)
         if settings.mortality_cv:
             noise = self.world.noise(f"mortality/{self.name}/{season}")[self.model.now]
             survival = np.clip(1 - (1 - survival) * (1 + settings.mortality_cv * noise), 0, 1)
-        if self.losses and (spared := self.losses.survival(self._season_years)) is not None:
+        if self.losses and (spared := self.losses.survival(self.model.season_years)) is not None:
             survival = survival * spared
         return self.world.schedule(survival)

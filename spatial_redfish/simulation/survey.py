@@ -4,17 +4,19 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from spatial_redfish.biology import schedules
 from spatial_redfish.biology.sizes import Sizes, sizes
 from spatial_redfish.scenario import changes, surveys
 from spatial_redfish.simulation import kernels, tow_design
-from spatial_redfish.simulation.agent import Agent
+from spatial_redfish.simulation.agent import Agent, overrides
 from spatial_redfish.simulation.stock import Stock
 from spatial_redfish.simulation.world import World
 from spatial_redfish.tables import stratified
 
 if TYPE_CHECKING:
+    from spatial_redfish.simulation.cohort import Cohort
     from spatial_redfish.simulation.model import Model
 
 PERFECT = surveys.SurveyedSpecies()
@@ -37,7 +39,7 @@ def length_classes(world: World) -> np.ndarray:
 
 
 class Survey(Agent):
-    """It sees only the fish in its own cells, and cannot tell stocks of one species apart.
+    """It sees only the fish in its own cells, and cannot tell stocks of one species apart. Override `sees`.
 
     Attributes:
         covered: by stock, the fish (age, replicate) that were in its cells when it last took an index.
@@ -49,7 +51,26 @@ class Survey(Agent):
         super().__init__(model)
         self.world, self.number, self.name = model.world, number, name
         self.covered: dict[str, np.ndarray] = {}
+        self._reached: dict[str, np.ndarray] = {}
         self.logbook: dict[tuple[str, int], np.ndarray] = {}
+
+    def sees(self, cohort: "Cohort") -> ArrayLike:
+        """The share of a cohort's fish that is within its reach today: a number, (replicate) or (cell, replicate).
+
+        Its places, selectivity, catchability and error apply on top.
+        """
+        return 1.0
+
+    def _in_reach(self, stock: Stock) -> np.ndarray:
+        """The stock's numbers, (row, cell, replicate), as far as it can see them."""
+        if not overrides(type(self), Survey, "sees"):
+            return stock.numbers
+        if stock.name not in self._reached:
+            found = self._reached[stock.name] = stock.numbers.copy()
+            for cohort in stock.cohorts:
+                what = f"{type(self).__name__}.sees"
+                found[cohort.row] *= self.model.shaped(self.sees(cohort), what, by_cell=True, least=0)
+        return self._reached[stock.name]
 
     @property
     def settings(self) -> surveys.Survey:
@@ -94,8 +115,9 @@ class Survey(Agent):
 
     def sample(self, season: str) -> None:
         """If it is due, record an index of all fish and one of large fish, for each species."""
-        if not self.is_due(season):
+        if not self.is_due(season) or self not in self.model.agents:
             return
+        self._reached.clear()
         settings = self.settings
         if settings.tows and not settings.perfect and len(self.cells):
             found = self._tow(settings.tows)
@@ -176,7 +198,8 @@ class Survey(Agent):
         usual, large = _catchabilities(gear)
         kinds = [(usual, self._selected), (large, self._large), (usual, self._selectivity)]
         seen = [
-            catchability * sum(stock.by_cell(per_fish(stock, gear)) for stock in stocks)
+            catchability
+            * sum(kernels.by_cell(self._in_reach(stock), stock.rows, per_fish(stock, gear)) for stock in stocks)
             for catchability, per_fish in kinds[: 3 if self._counts_fish else 2]
         ]
         return np.array(seen) * self._imposed_catchability(stocks, gear)
@@ -186,7 +209,7 @@ class Survey(Agent):
         classes = length_classes(self.world)
         at_length = np.zeros((len(classes), self.world.size))
         for stock in self._stocks(species):
-            at_age = kernels.by_age(stock.numbers, stock.rows, self.cells)
+            at_age = kernels.by_age(self._in_reach(stock), stock.rows, self.cells)
             at_length += stock.sizing.at_length(at_age, classes, self.gear(species).selectivity)
         at_length = at_length / np.maximum(kernels.sum_cells(at_length), 1e-300) * total
         if self.settings.perfect:
@@ -226,17 +249,19 @@ class Survey(Agent):
 
     def _biomass(self, stock: Stock, gear: surveys.SurveyedSpecies) -> np.ndarray:
         """Selected and large biomass in the covered cells, (2, replicate)."""
-        at_age = self.covered[stock.name] = kernels.by_age(stock.numbers, stock.rows, self.cells)
+        at_age = self.covered[stock.name] = kernels.by_age(self._in_reach(stock), stock.rows, self.cells)
         return np.array([kernels.weigh(at_age, per_fish(stock, gear)) for per_fish in (self._selected, self._large)])
 
     def _large(self, stock: Stock, gear: surveys.SurveyedSpecies) -> np.ndarray:
-        return stock.sizing.schedule(("large", self.name), lambda table: table.weight_from(gear.large_from))
+        return stock.sizing.schedule(
+            ("large", self.name), lambda table: table.weight_from(gear.large_from), weighs=True
+        )
 
     def _selectivity(self, stock: Stock, gear: surveys.SurveyedSpecies) -> np.ndarray:
         return stock.sizing.schedule(("selectivity", self.name), Sizes.number, lambda: [gear.selectivity])
 
     def _selected(self, stock: Stock, gear: surveys.SurveyedSpecies) -> np.ndarray:
-        return stock.sizing.schedule(("selected", self.name), Sizes.weight, lambda: [gear.selectivity])
+        return stock.sizing.schedule(("selected", self.name), Sizes.weight, lambda: [gear.selectivity], weighs=True)
 
     def _imposed_catchability(self, stocks: list[Stock], gear: surveys.SurveyedSpecies) -> np.ndarray | float:
         """The two forms of hyperdepletion in McAllister et al. 2021, Appendix G, as a factor."""

@@ -36,6 +36,7 @@ class World:
         self.cells = load_cells(scenario)
         self.units: list[int] = np.unique(self.cells.unit).tolist()
         self.streams = Streams(seed, self.replicates)
+        self.season_starts = self.time.season_starts
         self._memo: dict[Hashable, Any] = {}
         self.conditioned = load_conditioned(scenario)
         if self.conditioned:
@@ -57,6 +58,14 @@ class World:
             return self._memo[key]
         except KeyError:
             return self._memo.setdefault(key, build())
+
+    def __deepcopy__(self, _memo: dict[int, Any]) -> "World":
+        """Nothing in it changes, so copies of a model share it."""
+        return self
+
+    def __getstate__(self) -> dict[str, Any]:
+        """What is remembered goes by the identity of the settings, which a pickle does not keep."""
+        return vars(self) | {"_memo": {}}
 
     def discard(self) -> None:
         """Free its arrays now, as `Model.discard` does."""

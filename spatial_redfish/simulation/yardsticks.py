@@ -9,7 +9,7 @@ from spatial_redfish.biology import msy, recruitment
 from spatial_redfish.management.routine import NoFishing
 from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.simulation.grounds import Grounds
-from spatial_redfish.simulation.model import Model
+from spatial_redfish.simulation.model import Model, run_to
 from spatial_redfish.simulation.world import World
 
 
@@ -67,8 +67,7 @@ class Yardsticks:
 
     @cached_property
     def no_fishing_ssb(self) -> np.ndarray:
-        model = Model(self.world, NoFishing(), detail="annual", after=self.history)
-        model.run_until()
+        model = run_to(self.history.branch(NoFishing(), detail="annual"))
         ssb = model.record["ssb"]
         model.discard()
         return ssb

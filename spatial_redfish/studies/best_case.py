@@ -17,7 +17,7 @@ from spatial_redfish.numerics.golden_section import peak
 from spatial_redfish.results.scoring import Scorecard
 from spatial_redfish.scenario.fishery import Closure
 from spatial_redfish.simulation import kernels
-from spatial_redfish.simulation.model import Model
+from spatial_redfish.simulation.model import Model, run_to
 from spatial_redfish.simulation.world import World
 from spatial_redfish.simulation.yardsticks import Yardsticks
 from spatial_redfish.studies.execution import batches
@@ -76,12 +76,11 @@ class _Informed:
 class _Futures:
     """Some replicates of one model, ready at the start of the projection."""
 
-    def __init__(self, scorecard: Scorecard, seed: int, replicates: int) -> None:
+    def __init__(self, scorecard: Scorecard, seed: int, replicates: int, model: type[Model]) -> None:
         self.scorecard, scenario, self.starts = scorecard, scorecard.scenario, []
         for batch in batches.split(range(replicates), batches.size(World(scenario, seed, [0]), replicates)):
-            history = Model(World(scenario, seed, batch), NoFishing(), detail="annual")
-            history.run_until(scenario.time.first_projection_year)
-            self.starts.append(Yardsticks(history))
+            history = model(World(scenario, seed, batch), NoFishing(), detail="annual")
+            self.starts.append(Yardsticks(run_to(history, scenario.time.first_projection_year)))
         self.judged = Scorecard(
             scenario, [x for x in scorecard.metrics if x.mark is not None or x.name == scorecard.goal]
         )
@@ -91,8 +90,8 @@ class _Futures:
         scores = []
         for start in self.starts:
             rule = _Informed(strategy, start)
-            rule.model = model = Model(start.world, rule, detail="annual", after=start.history)
-            model.run_until()
+            rule.model = model = start.history.branch(rule)
+            run_to(model)
             scores.append(self.judged.score_model(model, start))
             model.discard()
         metrics = [metric for metric in self.judged.metrics for _ in self.judged.stocks_of(metric)]
@@ -124,14 +123,18 @@ def work(replicates: int) -> int:
 
 
 def find_best_case(
-    scorecard: Scorecard, seed: int, replicates: int, closures: Sequence[Sequence[Closure]] = ()
+    scorecard: Scorecard,
+    seed: int,
+    replicates: int,
+    closures: Sequence[Sequence[Closure]] = (),
+    model: type[Model] = Model,
 ) -> tuple[float, str]:
     """The goal's best value, or NaN if nothing met the objectives; and the rule that got it.
 
     `closures` are sets of them that the manager may adopt, such as those of the procedures under test.
     """
     replicates = min(replicates, MOST_REPLICATES)
-    futures = _Futures(scorecard, seed, min(replicates, TRIAL_REPLICATES))
+    futures = _Futures(scorecard, seed, min(replicates, TRIAL_REPLICATES), model)
     kinds = [Strategy("harvest rate")]
     if futures.starts[0].world.curves:
         kinds += [Strategy("harvest rate", trigger) for trigger in TRIGGERS[1:]]
@@ -140,7 +143,7 @@ def find_best_case(
     adopted = [futures.tune(replace(found[1], closures=each), *RANGES[found[1].kind]) for each in closures]
     found = max([found, *adopted], key=lambda each: each[0])
     if replicates > TRIAL_REPLICATES:
-        futures = _Futures(scorecard, seed, replicates)
+        futures = _Futures(scorecard, seed, replicates, model)
         found = (futures.judge(found[1]), found[1])
     level = found[1].level
     found = max(found, futures.tune(found[1], level / 3, level * 1.5), key=lambda each: each[0])

@@ -15,6 +15,7 @@ from spatial_redfish.errors import warn
 from spatial_redfish.results import metric_tables, store
 from spatial_redfish.results.cautions import failures, untaken_landings
 from spatial_redfish.scenario.loading import ScenarioLike, load_scenario
+from spatial_redfish.simulation.model import Model
 from spatial_redfish.studies.execution.assembly import Layout, assemble
 from spatial_redfish.studies.execution.checkpoints import Checkpoints
 from spatial_redfish.studies.execution.pieces import Arrays, Piece
@@ -22,6 +23,7 @@ from spatial_redfish.studies.execution.workers import runner
 from spatial_redfish.studies.named_procedures import ProcedureLike, load_procedure
 from spatial_redfish.studies.own_objectives import ObjectivesLike, apply_objectives
 from spatial_redfish.studies.plan import Plan
+from spatial_redfish.studies.preflight import check_model
 from spatial_redfish.studies.simulate import Progress
 from spatial_redfish.tables.writing import write_csv
 
@@ -35,6 +37,7 @@ def evaluate(
     core: Sequence[str] | None = None,
     objectives: ObjectivesLike | None = None,
     best_case: bool = False,
+    model: type[Model] | None = None,
     workers: int = 1,
     scheduler: str | None = None,
     out: str | os.PathLike[str] | None = None,
@@ -52,23 +55,25 @@ def evaluate(
         objectives: your own, for every model: a TOML file with an [objectives] table, that table as a dictionary,
             a `Metric`, or a list of them.
         best_case: also find what a manager who knew the truth could have caught; see `best_case_table`.
+        model: a subclass of `Model`, with agents of your own.
         workers: processes to use. Results do not depend on it.
         scheduler: the address of a Dask scheduler, whose workers are used instead.
         out: a folder for `results.nc` and the tables. A study that is given one can resume.
         overwrite: replace the results or the unfinished study in `out`.
         progress: called with the trajectories done and the total.
     """
-    scenarios = [load_scenario(model, name=name) for name, model in _with_names(models)]
+    scenarios = [load_scenario(each, name=name) for name, each in _with_names(models)]
     scenarios, metrics = apply_objectives(scenarios, objectives)
     rules = [load_procedure(procedure, name=name) for name, procedure in _with_names(procedures)]
     plan = Plan(
         scenarios,
         rules,
-        core or [model.name for model in scenarios],
+        core or [each.name for each in scenarios],
         replicates,
         seed,
         metrics=metrics,
         best_case=best_case,
+        model_class=check_model(model),
     )
     options: dict[str, Any] = {"workers": workers, "scheduler": scheduler, "progress": progress}
     if out is not None:

@@ -14,6 +14,7 @@ from spatial_redfish.results import stored_metrics
 from spatial_redfish.results.scoring import Scorecard
 from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.scenario.study import Question, Study
+from spatial_redfish.simulation.model import Model
 from spatial_redfish.simulation.world import World
 from spatial_redfish.simulation.yardsticks import stored_axes
 from spatial_redfish.studies import named_procedures
@@ -21,7 +22,7 @@ from spatial_redfish.studies.execution import batches
 from spatial_redfish.studies.execution.pieces import KEPT, Piece
 from spatial_redfish.studies.named_procedures import Named
 from spatial_redfish.studies.own_objectives import ObjectivesLike, apply_objectives
-from spatial_redfish.studies.preflight import check_pair, check_scenario
+from spatial_redfish.studies.preflight import check_model, check_pair, check_scenario
 
 ENGINE = 2
 """Raised whenever a release changes simulated values, so that old and new pieces are never mixed."""
@@ -42,6 +43,7 @@ class Plan:
     metrics: Sequence[Metric] = ()
     """Those written in Python."""
     best_case: bool = False
+    model_class: type[Model] = Model
     batch_sizes: Sequence[int] = ()
     """Those with which a resumed study began."""
     engine: int = ENGINE
@@ -79,7 +81,8 @@ class Plan:
     @cached_property
     def series(self) -> tuple[str, ...]:
         """Those that the results keep for every replicate."""
-        return KEPT + ("fleet_catch",) * (self.engine > 1 and any(len(model.fleets) > 1 for model in self.models))
+        several = self.engine > 1 and any(len(model.fleets) > 1 for model in self.models)
+        return KEPT + ("fleet_catch",) * several + ("removed_biomass",) * (self.model_class is not Model)
 
     @cached_property
     def worlds(self) -> list[World]:
@@ -108,7 +111,9 @@ class Plan:
         for n, (model, size) in enumerate(zip(self.models, self.sizes, strict=True)):
             rules = [procedure.rule for procedure in self.procedures_of(model)]
             for batch in batches.split(range(self.replicates), size):
-                yield Piece(n, self.scorecards[n], rules, self.seed, batch, (*self.series, *self.yardsticks))
+                yield Piece(
+                    n, self.scorecards[n], rules, self.seed, batch, (*self.series, *self.yardsticks), self.model_class
+                )
 
 
 def plan_study(
@@ -120,6 +125,7 @@ def plan_study(
     seed: int | None = None,
     objectives: ObjectivesLike | None = None,
     best_case: bool | None = None,
+    model: type[Model] | None = None,
 ) -> Plan:
     """A study file's plan, with any of its settings replaced. Models that it does not know count as core."""
     settings = study.settings
@@ -155,6 +161,7 @@ def plan_study(
         settings.question,
         metrics,
         settings.best_case if best_case is None else best_case,
+        check_model(model),
     )
 
 

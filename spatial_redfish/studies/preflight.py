@@ -17,7 +17,7 @@ def check_scenario(scenario: Scenario) -> World:
     world = World(scenario, 0, [0])
     model = Model(world, NoFishing(), detail="annual")
     for settings in {id(each): each for each in world.settings}.values():
-        model.settings = settings
+        model.__dict__["settings"] = settings
         _ = [stock.migration for stock in model.stocks.values()], [survey.cells for survey in model.surveys]
         _ = [world.cells.select(x.places, 0, f"{scenario.file}: fleets.{n}.places") for n, x in settings.fleets.items()]
         _ = [fleet.search.nearness() for fleet in model.fleets if fleet.settings.port]
@@ -29,6 +29,17 @@ def check_scenario(scenario: Scenario) -> World:
     for message in idle.in_scenario(scenario):
         warn(f"{scenario.file}: {message}")
     return world
+
+
+def check_model(model: type[Model] | None) -> type[Model]:
+    """The class to run."""
+    if model is not None and not (isinstance(model, type) and issubclass(model, Model)):
+        raise InputError(f"model: {model!r} will not do. Give a subclass of sr.Model, and not an instance of it.")
+    for name in ("cohort_class", "fleet_class", "survey_class", "manager_class"):
+        own, base = getattr(model or Model, name), getattr(Model, name)
+        if not (isinstance(own, type) and issubclass(own, base)):
+            raise InputError(f"model: its {name} is {own!r}. Give a subclass of sr.{base.__name__}.")
+    return model or Model
 
 
 def check_pair(scenario: Scenario, procedure: Named) -> None:

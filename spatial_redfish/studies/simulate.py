@@ -18,13 +18,13 @@ from spatial_redfish.results.tow_log import TowLog
 from spatial_redfish.scenario.loading import ScenarioLike, load_scenario
 from spatial_redfish.scenario.printing import to_toml
 from spatial_redfish.scenario.schema import Scenario
-from spatial_redfish.simulation.model import Model
+from spatial_redfish.simulation.model import Model, run_to
 from spatial_redfish.simulation.record import SERIES, coordinates
 from spatial_redfish.simulation.world import World
 from spatial_redfish.simulation.yardsticks import Yardsticks, stored_axes
 from spatial_redfish.studies import named_procedures
 from spatial_redfish.studies.execution import batches
-from spatial_redfish.studies.preflight import check_pair, check_scenario
+from spatial_redfish.studies.preflight import check_model, check_pair, check_scenario
 
 Progress = Callable[[int, int], None]
 """Called with the replicates done and the total."""
@@ -37,6 +37,7 @@ def simulate(
     replicates: int | Sequence[int] = 100,
     seed: int = 1,
     overrides: Mapping[str, Any] | None = None,
+    model: type[Model] | None = None,
     progress: Progress | None = None,
 ) -> xr.Dataset:
     """Run a scenario through its history and projection.
@@ -47,9 +48,11 @@ def simulate(
         replicates: how many, or which: `[17]` repeats replicate 17 of any larger run.
         seed: the same seed gives the same futures under every procedure.
         overrides: settings by dotted path, as for `load_scenario`.
+        model: a subclass of `Model`, with agents of your own.
         progress: called with the replicates done and the total.
     """
     settings, named, small = _prepare(scenario, procedure, overrides)
+    kind = check_model(model)
     numbers, seed = _replicate_numbers(replicates), whole_number("seed", seed, 0)
     labels = coordinates(small)
     axes = {name: ("year", *series.axes) for name, series in SERIES.items()} | stored_axes([settings])
@@ -59,16 +62,19 @@ def simulate(
     size = tows.bytes + 8 * sum(np.prod(shape, dtype=float) for shape in shapes.values())
     require_memory(1.5 * size, "Ask for fewer replicates, or run a study, which keeps annual series only.")
     arrays, done = {name: np.empty(shape) for name, shape in shapes.items()}, 0
+    own: dict[str, tuple[np.ndarray, str]] = {}
     for batch in batches.split(numbers, batches.size(small, len(numbers))):
-        model = Model(World(settings, seed, batch), named.rule)
-        model.run_until(settings.time.first_projection_year)
-        yardsticks = Yardsticks(Model(model.world, NoFishing(), detail="annual", after=model))
-        model.run_until()
-        for name, values in arrays.items():
-            values[done : done + len(batch)] = np.moveaxis(yardsticks.of(model, name), -1, 0)
+        running = run_to(kind(World(settings, seed, batch), named.rule), settings.time.first_projection_year)
+        yardsticks = Yardsticks(running.branch(NoFishing(), detail="annual"))
+        record = run_to(running).record
+        for name, unit in record.units.items():
+            if name not in own:
+                own[name] = np.full((len(numbers), *record[name].shape[:-1]), np.nan), unit
+        for name, values in (arrays | {name: own[name][0] for name in record.units}).items():
+            values[done : done + len(batch)] = np.moveaxis(yardsticks.of(running, name), -1, 0)
         yardsticks.history.discard()
-        tows.add(model, done)
-        model.discard()
+        tows.add(running, done)
+        running.discard()
         done += len(batch)
         if progress:
             progress(done, len(numbers))
@@ -76,8 +82,10 @@ def simulate(
         name: (("replicate", *axes[name]), values, store.describe(name, settings.biomass_unit))
         for name, values in arrays.items()
     }
+    for name, (values, unit) in own.items():
+        variables[name] = (("replicate", "year", "cell")[: values.ndim], values, store.describe_own(name, unit))
     attributes = (
-        store.provenance("run", seed)
+        store.provenance("run", seed, kind)
         | scored
         | {
             "model": settings.name,
@@ -102,12 +110,13 @@ def build_model(
     replicates: int | Sequence[int] = 1,
     seed: int = 1,
     overrides: Mapping[str, Any] | None = None,
+    model: type[Model] | None = None,
 ) -> Model:
     """The Mesa model at its first year, to step and inspect by hand. Arguments are as for `simulate`."""
     settings, named, small = _prepare(scenario, procedure, overrides)
     numbers = _replicate_numbers(replicates)
     require_memory(len(numbers) * len(small.settings) * batches.state_bytes(small) / 4, "Ask for fewer.")
-    return Model(World(settings, whole_number("seed", seed, 0), numbers), named.rule)
+    return check_model(model)(World(settings, whole_number("seed", seed, 0), numbers), named.rule)
 
 
 def _prepare(

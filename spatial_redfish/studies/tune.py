@@ -12,6 +12,7 @@ from spatial_redfish.errors import InputError
 from spatial_redfish.management.procedures import Composed
 from spatial_redfish.results.standings import Summary, room
 from spatial_redfish.scenario.loading import ScenarioLike
+from spatial_redfish.simulation.model import Model
 from spatial_redfish.studies import named_procedures
 from spatial_redfish.studies.evaluate import evaluate
 from spatial_redfish.studies.own_objectives import ObjectivesLike
@@ -58,6 +59,7 @@ def tune(
     objectives: ObjectivesLike | None = None,
     replicates: int = 200,
     seed: int = 1,
+    model: type[Model] | None = None,
     workers: int = 1,
     progress: Progress | None = None,
 ) -> Tuning:
@@ -70,7 +72,7 @@ def tune(
         as_safe_as: a procedure whose worst score on each objective must also be matched.
         objectives: your own, as for `evaluate`.
         replicates: futures in the search. The winner is scored on as many, from the next seed.
-        seed, workers: as for `evaluate`.
+        seed, model, workers: as for `evaluate`.
         progress: called with the rounds done and the total.
     """
     names, (low, high) = list(constants), _ranges(constants)
@@ -79,7 +81,13 @@ def tune(
 
     def judged(rules: dict[str, Any], seed: int, caution: float) -> tuple[Summary, pd.DataFrame]:
         study = evaluate(
-            models, rules | reference, replicates=replicates, seed=seed, objectives=objectives, workers=workers
+            models,
+            rules | reference,
+            replicates=replicates,
+            seed=seed,
+            objectives=objectives,
+            model=model,
+            workers=workers,
         )
         summary = Summary(study)
         return summary, _margins(summary, caution).loc[list(rules)]

@@ -110,7 +110,7 @@ def released(tmp_path, wall_to, height=50, **rule):
     scenario = pond(geography={"map": str(tmp_path / "map.geojson")}, stocks={"fish": stock(movement={"all": rule})})
     model = sr.build_model(scenario)
     fish, cells = model.stocks["fish"], model.world.cells
-    fish.biomass, fish.numbers[:] = np.ones(1), 0
+    fish.numbers[:] = 0
     fish.numbers[:, np.hypot(*(cells.position - (-9.2, 40)).T).argmin()] = 1
 
     def move():

@@ -14,7 +14,8 @@ from matplotlib.ticker import MaxNLocator
 
 from spatial_redfish.errors import InputError
 from spatial_redfish.figures.style import COLOURS, GREY, axes_or_new, label, legend, look, plain_log_ticks, short
-from spatial_redfish.results.model_view import ModelView
+from spatial_redfish.results.model_view import ModelView, choose
+from spatial_redfish.results.store import own_variables
 
 WORMS = 5
 
@@ -43,6 +44,29 @@ def plot_catch(
     chosen, ax = numbered(view, procedures), axes_or_new(ax)
     legend(ax, _medians(ax, view, "catch", chosen, view.stocks))
     return _by_year(ax, f"{short(view.name)}: all species", f"Catch ({view.unit} a year)")
+
+
+def plot_recorded(
+    dataset: xr.Dataset,
+    ax: Axes | None = None,
+    *,
+    variable: str,
+    model: str | None = None,
+    procedures: Sequence[str] | None = None,
+) -> Axes:
+    """A variable that an agent recorded, summed over any cells: the median and middle half of the replicates."""
+    view = ModelView(dataset, model)
+    about = view.data[choose("variable", variable, agents_variables(view.data))].attrs
+    chosen, ax = numbered(view, procedures), axes_or_new(ax)
+    legend(ax, _medians(ax, view, variable, chosen, view.stocks))
+    unit = "" if about["units"] == "1" else f" ({about['units']})"
+    return _by_year(ax, short(view.name), f"{variable.replace('_', ' ').capitalize()}{unit}")
+
+
+def agents_variables(results: xr.Dataset) -> list[str]:
+    """Those that they recorded, and the fish that they removed, if they did."""
+    removed = "removed_biomass" in results and bool(results["removed_biomass"].isel(replicate=0).fillna(0).any())
+    return own_variables(results) + ["removed_biomass"] * removed
 
 
 def plot_worms(
@@ -134,7 +158,7 @@ def numbered(view: ModelView, procedures: Sequence[str] | None) -> list[tuple[in
 def _medians(ax: Axes, view: ModelView, name: str, chosen: list[tuple[int, str]], stocks: list[str]) -> list[Artist]:
     """A band may run off the top: a few very good futures must not flatten the medians."""
     handles: list[Artist] = []
-    top = 1e-9
+    bottom, top = 0.0, 1e-9
     for n, procedure in chosen:
         series = view.series(name, procedure, stocks)
         parts = [(view.years >= view.start - 1, look(n, markevery=(4 + 2 * n, 14), label=short(procedure)))]
@@ -145,8 +169,10 @@ def _medians(ax: Axes, view: ModelView, name: str, chosen: list[tuple[int, str]]
                 low, median, high = np.quantile(series[:, part], [0.25, 0.5, 0.75], axis=0)
                 ax.fill_between(view.years[part], low, high, color=style["color"], alpha=0.1, linewidth=0)
                 handles += ax.plot(view.years[part], median, linewidth=1.4, markersize=4, **style)
-                top = max(top, median.max(), min(high.max(), 1.5 * median.max()))
-    _show(ax, 0, 1.05 * top)
+                if np.isfinite(median).any():
+                    top = max(top, np.nanmax(median), min(np.nanmax(high), 1.5 * np.nanmax(median)))
+                    bottom = min(bottom, np.nanmin(low))
+    _show(ax, 1.05 * bottom, 1.05 * top)
     return handles
 
 

@@ -10,7 +10,15 @@ from matplotlib.axes import Axes
 
 from spatial_redfish.figures.plots.indices import plot_catch_rate, plot_index
 from spatial_redfish.figures.plots.scores import plot_convergence, plot_tradeoff
-from spatial_redfish.figures.plots.trajectories import has_reference_points, plot_catch, plot_kobe, plot_ssb, plot_worms
+from spatial_redfish.figures.plots.trajectories import (
+    agents_variables,
+    has_reference_points,
+    plot_catch,
+    plot_kobe,
+    plot_recorded,
+    plot_ssb,
+    plot_worms,
+)
 from spatial_redfish.figures.reports.page import data_url
 from spatial_redfish.figures.style import legend, panels
 from spatial_redfish.results.model_view import ModelView, names
@@ -59,7 +67,9 @@ class Featured:
 
     def pictures(self) -> dict[str, str]:
         """By section, the `src` of its image; empty where there is nothing to draw."""
-        rows: dict[str, list[list[Plot]]] = {name: [] for name in ("series", "kobe", "worms", "index", "convergence")}
+        rows: dict[str, list[list[Plot]]] = {
+            name: [] for name in ("series", "kobe", "worms", "index", "convergence", "agents")
+        }
         for view in self.views:
             stocks = (view.scored or view.stocks)[:MOST_STOCKS]
             shared: dict[str, Any] = {"model": view.name, "procedures": self.procedures}
@@ -68,6 +78,8 @@ class Featured:
             if view.name in self.summary.scored:
                 known = [stock for stock in stocks if has_reference_points(view, stock)]
                 rows["kobe"].append([partial(plot_kobe, stock=each, **shared) for each in known])
+            recorded = agents_variables(view.data)[:MOST_STOCKS]
+            rows["agents"].append([partial(plot_recorded, variable=name, **shared) for name in recorded])
             rows["index"].append(self._indices(view))
         if self.views and self.study.sizes["replicate"] > 1:
             view = self.views[0]
@@ -97,6 +109,7 @@ class Featured:
         return {
             "tradeoff": self._tradeoff() if several and self.views else "",
             "series": self._grid(rows["series"], height=2.5, share="col"),
+            "agents": self._grid(rows["agents"], height=2.7),
             "kobe": self._grid(rows["kobe"], height=2.9, share="col"),
             "worms": self._grid(rows["worms"], height=2.6, share="row"),
             "index": self._grid(rows["index"], height=2.9, one_legend=False),

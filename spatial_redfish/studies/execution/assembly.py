@@ -89,8 +89,27 @@ def assemble(layout: Layout, checkpoints: Checkpoints, path: Path) -> None:
             )
             variable.setncatts(_attributes(name, layout.plan.models[0].biomass_unit))
         file.set_auto_maskandscale(False)
+        file.set_fill_on()
         for pieces, failures in zip(by_model, errors, strict=True):
             _write_model(file, layout, pieces, checkpoints, failures)
+            for piece in pieces:
+                with checkpoints.open(piece) as stored:
+                    _write_own(file, layout, piece, stored, failures)
+
+
+def _write_own(
+    file: netCDF4.Dataset, layout: Layout, piece: Piece, stored: Mapping[str, np.ndarray], errors: Sequence[str]
+) -> None:
+    """The variables of users' agents, which are known only once they have run. They are NaN wherever none was given."""
+    for name in (key.removeprefix("unit/") for key in stored if key.startswith("unit/")):
+        for n in (n for n, error in enumerate(errors) if not error and f"{n}/{name}" in stored):
+            values = stored[f"{n}/{name}"]
+            if name not in file.variables:
+                layout.axes[name] = ("year", "cell")[: values.ndim - 1]
+                variable = file.createVariable(name, "f4", layout.dimensions(name), fill_value=np.nan)
+                variable.setncatts(store.describe_own(name, str(stored[f"unit/{name}"])))
+            rows = slice(piece.replicates[0], piece.replicates[-1] + 1)
+            file[name][piece.model, n, rows] = layout.widen(name, piece.model, values)
 
 
 def _write_model(
@@ -220,7 +239,7 @@ def _header(layout: Layout, errors: Sequence[Sequence[str]]) -> xr.Dataset:
         "area_km2": (("model", "cell"), areas, {"units": "km2"}),
     }
     attributes = (
-        store.provenance("study", plan.seed)
+        store.provenance("study", plan.seed, plan.model_class)
         | stored_metrics.attributes(plan.scorecards)
         | {
             "study": plan.name,

@@ -14,6 +14,7 @@ import numpy as np
 from spatial_redfish import files
 from spatial_redfish.errors import InputError, warn
 from spatial_redfish.results import store
+from spatial_redfish.simulation.model import Model
 from spatial_redfish.studies.execution.fingerprint import fingerprint
 from spatial_redfish.studies.execution.pieces import Arrays, Piece
 from spatial_redfish.studies.plan import Plan
@@ -50,7 +51,7 @@ class Checkpoints:
         if any(found.get(key) != str(getattr(plan, key)) for key in ("seed", "replicates")):
             raise _other_study(self.folder.parent, "seed or replicates")
         earlier = replace(plan, engine=1, batch_sizes=found.get("batch sizes", ()))
-        asks_no_more = not (plan.best_case or plan.metrics)
+        asks_no_more = not (plan.best_case or plan.metrics) and plan.model_class is Model
         if asks_no_more and fingerprint(earlier).items() <= found.items() and all(map(self.has, earlier.pieces())):
             warn(
                 f"{self.folder.parent}: an earlier release ran this study, so it keeps that release's MSY and metrics."

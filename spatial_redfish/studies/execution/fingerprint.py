@@ -12,6 +12,7 @@ from spatial_redfish.geography.cells import map_path
 from spatial_redfish.management.procedures import Composed
 from spatial_redfish.scenario import conditioned
 from spatial_redfish.scenario.schema import Scenario
+from spatial_redfish.studies.execution.code_digest import digest
 from spatial_redfish.studies.named_procedures import Named
 from spatial_redfish.studies.plan import Plan
 
@@ -31,7 +32,8 @@ def fingerprint(plan: Plan) -> dict[str, str]:
         "maps or conditioned models": _digest(hashlib.sha256(p.read_bytes()).hexdigest() for p in stored),
     }
     if plan.engine > 1:
-        found["metrics"] = _digest(json.dumps(each.definition()) + _pickled(each.score) for each in plan.metrics)
+        found["metrics"] = _digest(json.dumps(each.definition()) + digest(each.score) for each in plan.metrics)
+        found["model class"] = digest(plan.model_class)
     return found
 
 
@@ -47,7 +49,7 @@ def _model(model: Scenario, engine: int) -> str:
 def _procedure(procedure: Named, engine: int) -> str:
     """Its settings; or its source and what else it holds, such as the constants in a closure."""
     if not isinstance(rule := procedure.rule, Composed):
-        return procedure.definition + _pickled(rule)
+        return procedure.definition + _pickled(rule) if engine == 1 else digest(rule)
     was_default = engine == 1 and rule.settings.surveys == ["unit1"]
     return rule.settings.model_dump_json(exclude_defaults=True, exclude={"surveys"} if was_default else None)
 

@@ -11,7 +11,7 @@ from spatial_redfish.management.decision import Rule
 from spatial_redfish.management.procedures import Composed
 from spatial_redfish.management.routine import NoFishing, Routine
 from spatial_redfish.results.scoring import Scorecard
-from spatial_redfish.simulation.model import Model
+from spatial_redfish.simulation.model import Model, run_to
 from spatial_redfish.simulation.record import Detail
 from spatial_redfish.simulation.world import World
 from spatial_redfish.simulation.yardsticks import Yardsticks
@@ -38,6 +38,7 @@ class Piece:
     replicates: Sequence[int]
     kept: Sequence[str]
     """The series and the yardsticks to keep for every replicate."""
+    model_class: type[Model] = Model
     is_best_case: bool = False
     """It searches for the model's best case, in place of running the procedures."""
 
@@ -56,26 +57,27 @@ def run_piece(piece: Piece) -> Arrays:
     """Run the history once, and each procedure from its end. Arrays have replicates last.
 
     Keys are `history/SERIES`, `N/SERIES` and `N/score` for procedure N, `N/error` if it failed, and
-    `points/NAME` for the reference points.
+    `points/NAME` for the reference points. A variable of a user's agent is whole under `N/NAME`, and has `unit/NAME`.
     """
     if piece.is_best_case:
         return _best_case(piece)
     world, routines = World(piece.scorecard.scenario, piece.seed, piece.replicates), list(map(Routine.of, piece.rules))
     detail: Detail = "maps" if piece.replicates[0] == 0 else "annual"
     stand_in = NoFishing(any(each.needs_lengths for each in routines), any(each.needs_effort for each in routines))
-    history = Model(world, stand_in, detail=detail)
-    history.run_until(world.time.first_projection_year)
+    history = run_to(piece.model_class(world, stand_in, detail=detail), world.time.first_projection_year)
     series, yardsticks = [name for name in piece.kept if name not in Yardsticks.NAMES], Yardsticks(history)
     arrays = _series(history, series, "history", slice(history.now))
     for n, rule in enumerate(piece.rules):
-        model = Model(world, _fresh(rule), detail=detail, after=history)
+        model = history.branch(_fresh(rule))
         try:
-            model.run_until()
+            run_to(model)
         except ProcedureError as error:
             arrays[f"{n}/error"] = np.array(str(error))
         else:
             arrays |= _series(model, series, str(n), slice(history.now, None))
             arrays |= {f"{n}/{name}": model.record[name].sum(axis=0, dtype=np.float32) for name in COUNTED}
+            for name, unit in model.record.units.items():
+                arrays |= {f"{n}/{name}": model.record[name].astype(np.float32), f"unit/{name}": np.array(unit)}
             arrays[f"{n}/score"] = piece.scorecard.score_model(model, yardsticks)
             if "points/lrp" not in arrays:
                 points = set(piece.kept) - set(series)
@@ -89,7 +91,9 @@ def run_piece(piece: Piece) -> Arrays:
 def _best_case(piece: Piece) -> Arrays:
     settings = [rule.settings for rule in piece.rules if isinstance(rule, Composed) and rule.settings.closures]
     closures = {repr(closed): closed for closed in (list(each.closures.values()) for each in settings)}
-    value, rule = best_case.find_best_case(piece.scorecard, piece.seed, len(piece.replicates), list(closures.values()))
+    value, rule = best_case.find_best_case(
+        piece.scorecard, piece.seed, len(piece.replicates), list(closures.values()), piece.model_class
+    )
     return {"value": np.array(value), "rule": np.array(rule)}
 
 

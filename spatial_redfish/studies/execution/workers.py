@@ -79,7 +79,9 @@ def _local(workers: int) -> Iterator[Pool]:
             "with fewer workers if memory ran out."
         ) from error
     except pickle.PicklingError as error:
-        raise InputError("a procedure holds something that cannot be sent to a worker. Use one worker.") from error
+        raise InputError(
+            "a procedure or model holds something that cannot be sent to a worker. Use one worker."
+        ) from error
     finally:
         executor.shutdown(kill_workers=True)
 

@@ -20,8 +20,24 @@ MODELS = {
 COMMAND = [sys.executable, "-m", "spatial_redfish"]
 
 
+def with_seals(appetite):
+    """Classes that no worker can import, as in a user's script."""
+
+    class Seals(sr.Agent):
+        def step(self):
+            self.record("eaten", eaten := appetite * self.uniform())
+            self.model.cohorts[9].numbers *= 1 - eaten
+
+    class WithSeals(sr.Model):
+        def __init__(self, *args, **kwargs):
+            super().__init__(*args, **kwargs)
+            Seals(self)
+
+    return WithSeals
+
+
 def study(procedures=("mp1", "mp45"), **options):
-    with sr.evaluate(MODELS, list(procedures), **{"replicates": 20, **options}) as results:
+    with sr.evaluate(MODELS, list(procedures), **{"replicates": 20, "model": with_seals(0.1), **options}) as results:
         return results.load()
 
 
@@ -87,7 +103,12 @@ def constant(limit):
 
 @pytest.mark.parametrize(
     ("changed", "named"),
-    [({"seed": 2}, "seed"), ({"replicates": 21}, "replicates"), ({"procedures": ["mp1", constant(4)]}, "procedures")],
+    [
+        ({"seed": 2}, "seed"),
+        ({"model": with_seals(0.2)}, "model class"),
+        ({"replicates": 21}, "replicates"),
+        ({"procedures": ["mp1", constant(4)]}, "procedures"),
+    ],
 )
 def test_it_refuses_to_resume_under_changed_settings(tmp_path, changed, named):
     first = {"procedures": ["mp1", constant(3)], "out": tmp_path}
