@@ -1,15 +1,17 @@
 """Where fish want to be: habitat, seasonal shares and MacCall's basin."""
 
 from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
 
 from spatial_redfish.errors import InputError
 from spatial_redfish.geography.cells import Cells
-from spatial_redfish.scenario.stocks import Contraction, Movement
+from spatial_redfish.numerics.compiling import kernel
+from spatial_redfish.numerics.lanes import blocks
+from spatial_redfish.scenario.stocks import Movement
 
-SHARPNESS = 10
-"""Of the turn at the core's capacity. It rounds max(0, 1 - capacity / biomass), so that fits have a slope there."""
+BASIN = ("core_capacity", "overflow_share", "strength", "preference")
 Flows = tuple[np.ndarray, np.ndarray]
 """Links (2, link) as origin and destination, and the share (link, replicate) of the origin's fish on each."""
 
@@ -69,17 +71,41 @@ def spread(shares: dict[str, float] | None, weight: np.ndarray, cells: Cells, se
     return by_cell
 
 
-def margin_attraction(basin: Contraction, margin_area: float, biomass: np.ndarray) -> np.ndarray:
+@kernel
+def margin_attraction(basin: np.ndarray, margin_area: float, biomass: np.ndarray) -> np.ndarray:
     """The factor on the odds that a moving fish picks the margin, at this stock biomass (kt).
 
     Fish that choose freely all stay in the core until crowding makes it no better than the empty
     margin; from there on the two fill together. `margin_area` is the margin's share of the area,
-    which is its share of the fish when density plays no part.
+    which is its share of the fish when density plays no part. `basin` has the `BASIN` settings by replicate.
+
+    Their share in the margin is 1 - (1 + fullness^10)^(-1/10). That is max(0, 1 - 1 / fullness) with its corner
+    rounded, so that fits have a slope there.
     """
-    fullness = np.clip(biomass / basin.core_capacity, 1e-3, 1e9)
-    free_choice = basin.overflow_share * (1 - (1 + fullness**SHARPNESS) ** (-1 / SHARPNESS))
-    share = margin_area + basin.strength * (free_choice - margin_area)
-    return share / (1 - share) * (basin.preference * (1 - margin_area) / margin_area)
+    pull = np.empty(len(biomass))
+    for r in blocks(len(pull)):
+        capacity, overflow, strength, preference = basin[0, r], basin[1, r], basin[2, r], basin[3, r]
+        fullness = min(max(biomass[r] / capacity, 1e-3), 1e9)
+        larger = max(fullness, 1)
+        free_choice = overflow * (1 - _inverse_tenth_root(1 + _tenth_power(min(fullness, 1) / larger)) / larger)
+        share = margin_area + strength * (free_choice - margin_area)
+        pull[r] = share / (1 - share) * (preference * (1 - margin_area) / margin_area)
+    return pull
+
+
+@kernel
+def _tenth_power(x: Any) -> Any:
+    fifth = (x * x) * (x * x) * x
+    return fifth * fifth
+
+
+@kernel
+def _inverse_tenth_root(x: Any) -> Any:
+    """For x from 1 to 2, by Newton's method. It is as exact as a power, and much quicker."""
+    root = 1 - (x - 1) * (0.0915 - 0.0245 * (x - 1))
+    for _ in range(4):
+        root += root * (1 - x * _tenth_power(root)) * 0.1
+    return root
 
 
 def table_flows(rule: Movement, cells: Cells, where: str) -> Flows:
@@ -106,15 +132,8 @@ def tilt(flows: Flows, attraction: np.ndarray) -> Flows:
     return links, weighted / leaving[links[0]]
 
 
-def neighbour_flows(cells: Cells, wanted: np.ndarray) -> Flows:
-    """One step between touching cells that, repeated, spreads fish like `wanted` (cell, replicate).
-
-    A fish tries a neighbour, and always accepts better habitat but worse only in proportion
-    (the Metropolis rule).
-    """
-    origin, destination = cells.links
-    choices = np.bincount(origin, minlength=len(cells)) + 1
-    area = cells.area_km2
-    tries = np.minimum(area[destination] / area[origin], 1) / np.maximum(choices[origin], choices[destination])
-    quality = np.maximum(wanted / area[:, None], 1e-200)
-    return cells.links, tries[:, None] * np.minimum(quality[destination] / quality[origin], 1)
+def neighbour_tries(cells: Cells) -> Flows:
+    """The links between touching cells, and the share (link) of the origin's fish that tries each in one step."""
+    origin, destination = links = np.ascontiguousarray(cells.links[:, np.argsort(cells.links[1], kind="stable")])
+    choices, area = np.bincount(origin, minlength=len(cells)) + 1, cells.area_km2
+    return links, np.minimum(area[destination] / area[origin], 1) / np.maximum(choices[origin], choices[destination])

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from spatial_redfish.biology import schedules
+from spatial_redfish.biology.per_recruit import in_blocks, per_recruit
 from spatial_redfish.biology.recruitment import Curve
-from spatial_redfish.numerics.compiling import kernel
 from spatial_redfish.numerics.golden_section import peak
 from spatial_redfish.scenario.schema import Scenario
 
@@ -120,18 +120,20 @@ def reference_points(settings: Scenario, name: str, curve: Curve, fishery: Fishe
     stock, replicates = settings.stocks[name], len(curve.unfished_ssb)
     spawning = schedules.spawning_weight(stock)
     by_age = [fishery.before, fishery.after, fishery.vulnerable, fishery.landable, spawning]
-    by_age = [np.array(np.moveaxis(each, -1, 0), float, order="C") for each in by_age]
-    if replicates > 1 and all(len(x) == 1 for x in by_age) and (alike := curve.shared()):
+    if replicates > 1 and all(x.shape[-1] == 1 for x in by_age) and (alike := curve.shared()):
         return ReferencePoints(
             *(x.repeat(replicates) for x in vars(reference_points(settings, name, alike, fishery)).values())
         )
-    offered = np.ones((replicates, *fishery.planned.shape))
+    blocked = tuple(in_blocks(each, replicates) for each in by_age)
+    offered = in_blocks(np.ones((*fishery.planned.shape, 1)), replicates)
+    shares = (np.ascontiguousarray(each) for each in (fishery.planned, fishery.ceiling, fishery.carry_over))
+    plan = (*shares, (not stock.emigrates, fishery.spawning[0]))
+    rare = (fishery.continuous or None, float(fishery.spawning[1]) or None)
 
     def equilibrium(root: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Yield, spawning biomass and harvest rate. Past extinction the first two are negative."""
-        pressure = len(fishery.before) * root**2 / (1 - root**2)
-        plan = (fishery.planned, fishery.ceiling, fishery.carry_over, fishery.continuous, *fishery.spawning)
-        landed, spawners, rate = _per_recruit(pressure, offered, *by_age, not stock.emigrates, *plan)
+        pressure = in_blocks(len(fishery.before) * root**2 / (1 - root**2), replicates)
+        landed, spawners, rate = per_recruit(pressure, offered, blocked, plan, *rare).reshape(3, -1)[:, :replicates]
         ssb = curve.equilibrium_ssb(np.maximum(spawners, 1e-100))
         return ssb / np.maximum(spawners, 1e-100) * landed, ssb, rate
 
@@ -140,137 +142,12 @@ def reference_points(settings: Scenario, name: str, curve: Curve, fishery: Fishe
         return equilibrium(root)[0] * (1 - 1e-6 * root)
 
     unfished = equilibrium(np.zeros(replicates))[1]
-    best = np.argmax([height(np.full(replicates, root)) for root in _ROOTS], axis=0)
+    heights, when_unfished = [np.zeros(replicates)], offered.copy()
+    for root in _ROOTS[1:]:
+        heights.append(height(np.full(replicates, root)))
+        if (heights[-1] <= 0).all():  # the stock has died out
+            break
+    best, offered[:] = np.argmax(heights, axis=0), when_unfished
     low, high = _ROOTS[np.maximum(best - 1, 0)], _ROOTS[np.minimum(best + 1, len(_ROOTS) - 1)]
     msy, ssb, rate = equilibrium(peak(height, low, high, steps=22))
     return ReferencePoints(unfished.clip(0), rate * (msy > 0), msy.clip(0), ssb.clip(0))
-
-
-@kernel
-def _per_recruit(
-    pressure: np.ndarray,
-    offered: np.ndarray,
-    before: np.ndarray,
-    after: np.ndarray,
-    vulnerable: np.ndarray,
-    landable: np.ndarray,
-    spawning: np.ndarray,
-    plus_group: bool,
-    planned: np.ndarray,
-    ceiling: np.ndarray,
-    carry_over: np.ndarray,
-    continuous: bool,
-    spawning_season: int,
-    spawning_gone: float,
-) -> np.ndarray:
-    """Landings and spawning biomass per recruit, and the harvest rate: (3, replicate). Replicates come first here.
-
-    Fleets share landings, not harvest rates. So the rates and the biomass that each fleet is `offered` in each season
-    are found in turn, starting from the last call's, until they agree.
-    """
-    found, (fleets, seasons) = np.zeros((3, len(pressure))), planned.shape
-    rates, wanted = np.zeros(planned.shape), np.zeros(planned.shape)
-    for r in range(len(pressure)):
-        early, late, biomass = before[r % len(before)], after[r % len(after)], offered[r]
-        selected, weight, eggs = (
-            vulnerable[r % len(vulnerable)],
-            landable[r % len(landable)],
-            spawning[r % len(spawning)],
-        )
-        _share_out(pressure[r], biomass, planned, ceiling, carry_over, rates)
-        for turn in range(400):
-            biomass.fill(0.0)
-            alive, spawners = 1.0, 0.0
-            for age in range(len(eggs)):
-                if plus_group and age == len(eggs) - 1:
-                    survival = 1.0
-                    for s in range(seasons):
-                        survival *= _season(rates, selected, s, age, early[s, age], late[s, age], continuous)[1]
-                    alive /= 1 - survival
-                for s in range(seasons):
-                    exposed, survival = _season(rates, selected, s, age, early[s, age], late[s, age], continuous)
-                    if s == spawning_season:
-                        spawners += alive * eggs[age] * (survival**spawning_gone if spawning_gone else 1.0)
-                    for f in range(fleets):
-                        biomass[f, s] += alive * exposed * weight[f, s, age]
-                    alive *= survival
-            _share_out(pressure[r], biomass, planned, ceiling, carry_over, wanted)
-            change, step = 0.0, 1.0 if turn < 8 else 0.5 if turn < 60 else 0.1
-            for f in range(fleets):
-                for s in range(seasons):
-                    change += abs(wanted[f, s] - rates[f, s])
-                    rates[f, s] += step * (wanted[f, s] - rates[f, s])
-            if change <= 1e-10 * min(pressure[r], 1):
-                break
-        left = 1.0
-        for s in range(seasons):
-            taken = 0.0
-            for f in range(fleets):
-                found[0, r] += rates[f, s] * biomass[f, s]
-                taken += rates[f, s]
-            left *= np.exp(-taken) if continuous else 1 - min(taken, 1)
-        found[1, r], found[2, r] = spawners, 1 - left
-    return found
-
-
-@kernel
-def _season(
-    rates: np.ndarray, selected: np.ndarray, season: int, age: int, early: float, late: float, continuous: bool
-) -> tuple[float, float]:
-    """Of the fish that begin a season: the share that the fleets' rates apply to, and the share that ends it."""
-    fishing = 0.0
-    for fleet in range(len(rates)):
-        fishing += rates[fleet, season] * selected[fleet, season, age]
-    if not continuous:
-        return early, early * max(1 - fishing, 0.0) * late
-    total = max(fishing - np.log(late), 1e-12)
-    return -np.expm1(-total) / total, np.exp(-total)
-
-
-@kernel
-def _share_out(
-    pressure: float,
-    biomass: np.ndarray,
-    planned: np.ndarray,
-    ceiling: np.ndarray,
-    carry_over: np.ndarray,
-    rates: np.ndarray,
-) -> None:
-    """Set the `rates` for the limit at which they add up to `pressure`, or else for the largest that can be landed."""
-    per_unit = 1e-300
-    for f in range(len(planned)):
-        for s in range(planned.shape[1]):
-            per_unit += planned[f, s] / max(biomass[f, s], 1e-100)
-    low, high = 0.0, min(pressure / per_unit, 1e100)
-    if not _land(high, biomass, planned, ceiling, carry_over, rates):
-        for _ in range(45):
-            middle = (low + high) / 2
-            low, high = (middle, high) if _land(middle, biomass, planned, ceiling, carry_over, rates) else (low, middle)
-        _land(low, biomass, planned, ceiling, carry_over, rates)
-
-
-@kernel
-def _land(
-    limit: float,
-    biomass: np.ndarray,
-    planned: np.ndarray,
-    ceiling: np.ndarray,
-    carry_over: np.ndarray,
-    rates: np.ndarray,
-) -> bool:
-    """Set the `rates` as the fleets would, and say whether they land the whole limit."""
-    whole = True
-    for f in range(len(planned)):
-        to_come = 0.0
-        for s in range(planned.shape[1]):
-            to_come += planned[f, s]
-        left = limit * to_come
-        for s in range(planned.shape[1]):
-            room = ceiling[f, s]
-            for earlier in range(f):
-                room -= rates[earlier, s]
-            target = left * planned[f, s] / to_come if carry_over[f] and to_come > 1e-12 else limit * planned[f, s]
-            rates[f, s] = min(max(target, 0.0) / max(biomass[f, s], 1e-100), max(room, 0.0))
-            left, to_come = left - rates[f, s] * biomass[f, s], to_come - planned[f, s]
-        whole = whole and left <= 1e-12 * limit
-    return whole

@@ -5,7 +5,7 @@ import json
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +40,16 @@ class Cells:
     def __len__(self) -> int:
         return len(self.names)
 
+    def _labels(self, season: int) -> np.ndarray:
+        """(kind of place, cell)"""
+        units, position = np.unique(self.unit[season], return_inverse=True)
+        return np.vstack([self._names[:3], np.array([f"unit{n}" for n in units])[position], self._names[3]])
+
+    @cached_property
+    def _names(self) -> np.ndarray:
+        zones = [f"{area}_{band}" for area, band in zip(self.areas, self.bands, strict=True)]
+        return np.array([self.areas, self.bands, zones, self.names])
+
     def select(self, places: Iterable[str] | None, season: int, where: str) -> np.ndarray:
         """Which cells are in any of the places: cells, areas, depth bands, `area_band` or `unitN`.
 
@@ -47,8 +57,7 @@ class Cells:
         """
         if places is None:
             return np.ones(len(self), bool)
-        zones = [f"{area}_{band}" for area, band in zip(self.areas, self.bands, strict=True)]
-        labels = np.array([self.areas, self.bands, zones, [f"unit{n}" for n in self.unit[season]], self.names])
+        labels = self._labels(season)
         chosen = np.zeros(len(self), bool)
         for place in places:
             found = (labels == place).any(axis=0)

@@ -111,7 +111,10 @@ def _over_years(way: str, values: np.ndarray, window: slice) -> np.ndarray:
 
 def _total(values: np.ndarray) -> np.ndarray:
     """A running sum adds in the same order whatever the number of replicates."""
-    return np.cumsum(values, axis=1, dtype=float)[:, -1]
+    total = np.array(values[:, 0], float)
+    for year in range(1, values.shape[1]):
+        total += values[:, year]
+    return total
 
 
 def _mean(values: np.ndarray) -> np.ndarray:

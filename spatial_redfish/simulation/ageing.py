@@ -46,13 +46,14 @@ def grow_older(stock: "Stock") -> None:
     else:
         *staying, leaving, _ = stock.cohorts
         join(stock, leaving.row)
-    for cohort in staying:
-        cohort.__dict__["age"] += 1
+    stock.aged_to += 1
     if leaving in model.agents:
         model.deregister_agent(leaving)
     stock.numbers[leaving.row] = 0
-    newborn = model.cohort_class(stock, model.year + 1 - youngest, youngest, leaving.row)
-    stock.line_up([newborn, *staying, *filter(None, [plus_group])])
+    newborn = model.cohort_class(stock, model.year + 1 - youngest, leaving.row)
+    rows = stock.rows.copy()
+    rows[0], rows[1 : len(staying) + 1] = leaving.row, stock.rows[: len(staying)]
+    stock.line_up([newborn, *staying, *filter(None, [plus_group])], rows)
 
 
 def join(stock: "Stock", row: int) -> None:

@@ -1,5 +1,6 @@
 """What every agent shares: its own random numbers, and a way to record what it does."""
 
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import mesa
@@ -19,10 +20,23 @@ class Guarded:
     _kept: ClassVar[dict[str, str]] = {}
     """Each such attribute, and what to do instead."""
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        if name in self._kept and name in vars(self):
-            raise AttributeError(f"{type(self).__name__}.{name} cannot be set. {self._kept[name]}")
-        super().__setattr__(name, value)
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        for name, cure in vars(cls).get("_kept", {}).items():
+            setattr(cls, name, _SetOnce(name, cure))
+
+
+@dataclass(frozen=True)
+class _SetOnce:
+    """Since it has no `__get__`, reading the attribute costs nothing extra."""
+
+    name: str
+    cure: str
+
+    def __set__(self, owner: Any, value: Any) -> None:
+        if self.name in owner.__dict__:
+            raise AttributeError(f"{type(owner).__name__}.{self.name} cannot be set. {self.cure}")
+        owner.__dict__[self.name] = value
 
 
 class Agent(Guarded, mesa.Agent):

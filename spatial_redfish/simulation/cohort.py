@@ -18,17 +18,19 @@ class Cohort(Agent):
     """The fish of one stock that were born in one year. Override `choose_cells`, `natural_mortality` or `grow`.
 
     Attributes:
-        year_class, age: the oldest cohort is a plus group, unless the stock emigrates.
+        year_class: the year of its birth.
         stock: the population that it belongs to.
     """
 
-    _kept: ClassVar = dict.fromkeys(
-        ("age", "year_class", "stock", "row"), "Move fish between cohorts' numbers instead."
-    )
+    _kept: ClassVar = dict.fromkeys(("year_class", "stock", "row"), "Move fish between cohorts' numbers instead.")
 
-    def __init__(self, stock: "Stock", year_class: int, age: int, row: int) -> None:
+    stock: "Stock"
+    year_class: int
+    row: int
+
+    def __init__(self, stock: "Stock", year_class: int, row: int) -> None:
         super().__init__(stock.model)
-        self.stock, self.year_class, self.age, self.row = stock, year_class, age, row
+        self.__dict__.update(stock=stock, year_class=year_class, row=row)
 
     def __repr__(self) -> str:
         return f"<Cohort {self.stock.name} {self.year_class}, age {self.age}{'+' * self.is_plus_group}>"
@@ -48,6 +50,11 @@ class Cohort(Agent):
 
     def grow(self) -> None:
         """Called as each year ends, before it ages. Set its `condition` here to change how heavy it becomes."""
+
+    @property
+    def age(self) -> int:
+        """The oldest cohort is a plus group, unless the stock emigrates."""
+        return min(self.stock.aged_to - self.year_class, self.stock.oldest)
 
     @property
     def numbers(self) -> np.ndarray:

@@ -30,7 +30,7 @@ class Gear:
 
     def vulnerability(self, stock: Stock) -> np.ndarray:
         """The schedule of the share of fish that a harvest rate of 1 kills."""
-        return self._killed(stock, "number", Sizes.number)
+        return stock.sizing.recall(("killed", self.name), lambda: self._killed(stock, "number", Sizes.number))
 
     def catches(self, stock: Stock) -> bool:
         """Whether any of its fish are large enough."""
@@ -43,15 +43,15 @@ class Gear:
         return stock.fixed(("catches", self.name), ever)
 
     def vulnerable_weight(self, stock: Stock) -> np.ndarray:
-        return self._killed(stock, "weight", Sizes.weight)
+        return stock.sizing.recall(("killed weight", self.name), lambda: self._killed(stock, "weight", Sizes.weight))
 
     def biomass(self, stock: Stock) -> tuple[np.ndarray, np.ndarray]:
         """What a harvest rate of 1 would kill, and what it would land: kt, (cell, replicate)."""
-        settings, fish = self.fleet.settings, (stock.exposed, stock.rows)
-        vulnerable = kernels.by_cell(*fish, self.vulnerable_weight(stock))
+        settings = self.fleet.settings
+        vulnerable = stock.on_offer(self.vulnerable_weight(stock))
         if not settings.sorts:
             return vulnerable, vulnerable * (1 / settings.kill_ratio)
-        return vulnerable, kernels.by_cell(*fish, self._caught(stock, "weight", Sizes.weight, kept=True))
+        return vulnerable, stock.on_offer(self._caught(stock, "weight", Sizes.weight, kept=True))
 
     def lengths_landed(self, stock: Stock, smallest: np.ndarray) -> np.ndarray:
         """Fish so far this year, (class, replicate), in classes that start at `smallest`."""

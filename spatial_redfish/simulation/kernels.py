@@ -1,99 +1,32 @@
-"""The per-cell arithmetic, compiled by Numba.
+"""The per-cell arithmetic of counting, fishing and dying, compiled by Numba.
 
-`numbers` is (row, cell, replicate), and `rows` gives the row of each age. Replicates are the
-innermost loop everywhere, so it vectorises and no replicate's result depends on its batch.
+`numbers` is (row, cell, replicate), and `rows` gives the row of each age. A loop over `blocks` takes eight
+replicates at a time, and no replicate's result depends on its batch.
 A schedule is (age), or (age, replicate) if it differs between replicates.
-All kernels live in this file, because Numba's cache misses edits to a callee elsewhere.
+A kernel calls only those of its own file, because Numba's cache misses edits to a callee elsewhere.
 """
 
 import numpy as np
 
 from spatial_redfish.numerics.compiling import kernel
+from spatial_redfish.numerics.lanes import aligned, aligned_zeros, any_positive, at, blocks, lanes
 
 
 @kernel
-def at(schedule: np.ndarray, age: int, r: int) -> float:
-    """The branch is settled when the kernel is compiled."""
-    if schedule.ndim == 1:
-        return schedule[age]
-    return schedule[age, r]
+def zeros(cells: int, replicates: int) -> np.ndarray:
+    return aligned_zeros((cells, replicates))
 
 
 @kernel
 def sum_cells(values: np.ndarray) -> np.ndarray:
     """(cell, replicate) -> (replicate)"""
-    total = np.zeros(values.shape[1])
-    for cell in range(values.shape[0]):
-        for r in range(values.shape[1]):
-            total[r] += values[cell, r]
+    total = np.empty(values.shape[1])
+    for r in blocks(len(total)):
+        summed = lanes(0)
+        for cell in range(len(values)):
+            summed += values[cell, r]
+        total[r] = summed
     return total
-
-
-@kernel
-def weigh(at_age: np.ndarray, weight: np.ndarray) -> np.ndarray:
-    """(age, replicate) times a schedule, summed to (replicate)."""
-    total = np.zeros(at_age.shape[1])
-    for age in range(at_age.shape[0]):
-        for r in range(at_age.shape[1]):
-            total[r] += at_age[age, r] * at(weight, age, r)
-    return total
-
-
-@kernel
-def by_age(numbers: np.ndarray, rows: np.ndarray, cells: np.ndarray) -> np.ndarray:
-    """Numbers (age, replicate) in the listed cells."""
-    total = np.zeros((len(rows), numbers.shape[2]))
-    for age in range(len(rows)):
-        cohort, counted = numbers[rows[age]], total[age]
-        for cell in cells:
-            fish = cohort[cell]
-            for r in range(len(fish)):
-                counted[r] += fish[r]
-    return total
-
-
-@kernel
-def by_cell(numbers: np.ndarray, rows: np.ndarray, weight: np.ndarray) -> np.ndarray:
-    """Numbers times a schedule, summed to (cell, replicate)."""
-    total = np.zeros(numbers.shape[1:])
-    for cell in range(numbers.shape[1]):
-        summed = total[cell]
-        for age in range(len(rows)):
-            fish = numbers[rows[age], cell]
-            for r in range(len(fish)):
-                summed[r] += fish[r] * at(weight, age, r)
-    return total
-
-
-@kernel
-def tilted(shares: np.ndarray, margin: np.ndarray, pull: np.ndarray) -> np.ndarray:
-    """`shares` (a schedule over cells), times `pull` (replicate) in the margin, scaled to add up to 1."""
-    weights = np.empty((len(shares), len(pull)))
-    for cell in range(len(shares)):
-        for r in range(len(pull)):
-            weights[cell, r] = at(shares, cell, r) * (pull[r] if margin[cell] else 1.0)
-    scale = sum_cells(weights)
-    for r in range(len(pull)):
-        scale[r] = 1 / max(scale[r], 1e-300)
-    for cell in range(len(shares)):
-        for r in range(len(pull)):
-            weights[cell, r] *= scale[r]
-    return weights
-
-
-@kernel
-def migrate(numbers: np.ndarray, rows: np.ndarray, leaving: np.ndarray, destinations: np.ndarray) -> None:
-    """The share `leaving` (replicate) of every cell goes to `destinations` (cell, replicate), which add up to 1."""
-    migrants = np.empty(len(leaving))
-    for row in rows:
-        cohort = numbers[row]
-        migrants[:] = 0
-        for cell in range(len(cohort)):
-            for r in range(len(migrants)):
-                migrants[r] += leaving[r] * cohort[cell, r]
-        for cell in range(len(cohort)):
-            for r in range(len(migrants)):
-                cohort[cell, r] = (1 - leaving[r]) * cohort[cell, r] + destinations[cell, r] * migrants[r]
 
 
 @kernel
@@ -101,70 +34,96 @@ def sum_groups(values: np.ndarray, group: np.ndarray, count: int) -> np.ndarray:
     """(member, replicate) -> (group, replicate)"""
     total = np.zeros((count, values.shape[1]))
     for member in range(len(group)):
-        summed, value = total[group[member]], values[member]
-        for r in range(len(value)):
-            summed[r] += value[r]
+        for r in blocks(values.shape[1]):
+            total[group[member], r] += values[member, r]
     return total
 
 
 @kernel
-def migrate_surplus(
-    numbers: np.ndarray,
-    rows: np.ndarray,
-    leaving: np.ndarray,
-    destinations: np.ndarray,
-    zone: np.ndarray,
-    sea: np.ndarray,
-) -> None:
-    """Give each `zone` (cell) the total that `migrate` would within its `sea` (cell), moving as few fish as possible.
-
-    A zone with too many loses the same share from every cell; one with too few gains them as `destinations`.
-    Fish in a sea without any destination stay.
-    """
-    zones, seas = zone.max() + 1, sea.max() + 1
-    sea_of = np.zeros(zones, np.int64)
-    for cell in range(len(zone)):
-        sea_of[zone[cell]] = sea[cell]
-    wanted = sum_groups(destinations, zone, zones)
-    wanted_in_sea = sum_groups(wanted, sea_of, seas)
-    kept, arriving = np.empty_like(wanted), np.empty_like(wanted)
-    for row in rows:
-        cohort = numbers[row]
-        held = sum_groups(cohort, zone, zones)
-        held_in_sea = sum_groups(held, sea_of, seas)
-        for z in range(zones):
-            for r in range(len(leaving)):
-                room = wanted_in_sea[sea_of[z], r]
-                due = held_in_sea[sea_of[z], r] * (wanted[z, r] / room) if room > 0 else held[z, r]
-                gain = leaving[r] * (due - held[z, r])
-                arriving[z, r] = gain / wanted[z, r] if gain > 0 else 0.0
-                kept[z, r] = 1 + gain / held[z, r] if gain < 0 else 1.0
-        for cell in range(len(cohort)):
-            fish, stay, come, share = cohort[cell], kept[zone[cell]], arriving[zone[cell]], destinations[cell]
-            for r in range(len(fish)):
-                fish[r] = stay[r] * fish[r] + come[r] * share[r]
+def weigh(at_age: np.ndarray, weight: np.ndarray) -> np.ndarray:
+    """(age, replicate) times a schedule, summed to (replicate)."""
+    total = aligned_zeros(at_age.shape[1:])
+    for age in range(len(at_age)):
+        for r in blocks(len(total)):
+            total[r] += at_age[age, r] * at(weight, age, r)
+    return total
 
 
 @kernel
-def swim(numbers: np.ndarray, rows: np.ndarray, links: np.ndarray, shares: np.ndarray, steps: int) -> None:
-    """Along each link (2, link), move `shares` (link, replicate) of the origin's fish, `steps` times."""
-    staying = np.ones(numbers.shape[1:])
-    for link in range(links.shape[1]):
-        left = staying[links[0, link]]
-        for r in range(len(left)):
-            left[r] = max(left[r] - shares[link, r], 0.0)
-    before = np.empty_like(staying)
-    for row in rows:
-        cohort = numbers[row]
-        for _ in range(steps):
-            for cell in range(cohort.shape[0]):
-                for r in range(cohort.shape[1]):
-                    before[cell, r] = cohort[cell, r]
-                    cohort[cell, r] *= staying[cell, r]
-            for link in range(links.shape[1]):
-                origin, destination = before[links[0, link]], cohort[links[1, link]]
-                for r in range(len(origin)):
-                    destination[r] += shares[link, r] * origin[r]
+def by_age(numbers: np.ndarray, rows: np.ndarray, cells: np.ndarray) -> np.ndarray:
+    """Numbers (age, replicate) in the listed cells."""
+    total = aligned((len(rows), numbers.shape[2]))
+    for age in range(len(rows)):
+        row = rows[age]
+        for r in blocks(numbers.shape[2]):
+            counted = lanes(0)
+            for n in range(len(cells)):
+                counted += numbers[row, cells[n], r]
+            total[age, r] = counted
+    return total
+
+
+@kernel
+def a_year_older(at_age: np.ndarray, numbers: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """`by_age` in all cells, from its result before the cohorts aged. Only the first and last are counted again."""
+    for age in range(len(rows) - 2, 0, -1):
+        for r in blocks(at_age.shape[1]):
+            at_age[age, r] = at_age[age - 1, r]
+    at_age[0], at_age[-1] = sum_cells(numbers[rows[0]]), sum_cells(numbers[rows[-1]])
+    return at_age
+
+
+@kernel
+def weigh_within(
+    numbers: np.ndarray, rows: np.ndarray, cells: np.ndarray, first: np.ndarray, second: np.ndarray
+) -> np.ndarray:
+    """The numbers in the listed cells times each of two schedules: (2, replicate)."""
+    total = aligned_zeros((2, numbers.shape[2]))
+    for age in range(len(rows)):
+        row = rows[age]
+        for r in blocks(numbers.shape[2]):
+            counted = lanes(0)
+            for n in range(len(cells)):
+                counted += numbers[row, cells[n], r]
+            total[0, r] += counted * at(first, age, r)
+            total[1, r] += counted * at(second, age, r)
+    return total
+
+
+@kernel
+def by_cell(numbers: np.ndarray, rows: np.ndarray, weight: np.ndarray) -> np.ndarray:
+    """Numbers times a schedule, summed to (cell, replicate)."""
+    total = aligned_zeros(numbers.shape[1:])
+    for age in range(len(rows)):
+        row = rows[age]
+        for r in blocks(numbers.shape[2]):
+            each = lanes(at(weight, age, r))
+            for cell in range(numbers.shape[1] * any_positive(abs(each))):
+                total[cell, r] += numbers[row, cell, r] * each
+    return total
+
+
+@kernel
+def tally(rate: np.ndarray, killable: np.ndarray, keepable: np.ndarray, share: np.ndarray, landings: tuple) -> None:
+    """Add what the `rate` lands to each of the `landings`, and the `share` that it kills. Those are (replicate)."""
+    for r in blocks(len(share)):
+        killed, landed, there = lanes(0), lanes(0), lanes(0)
+        for cell in range(len(rate)):
+            killed += rate[cell, r] * killable[cell, r]
+            landed += rate[cell, r] * keepable[cell, r]
+            there += killable[cell, r]
+        share[r] += killed / max(there, 1e-300)
+        for total in landings:
+            total[r] += landed
+
+
+@kernel
+def compound(so_far: np.ndarray, season: np.ndarray) -> None:
+    """Add a season's shares killed to those of the year, and clear them. Both are (stock, replicate)."""
+    for stock in range(len(season)):
+        for r in blocks(season.shape[1]):
+            so_far[stock, r] += (1 - so_far[stock, r]) * min(season[stock, r], 1)
+            season[stock, r] = 0
 
 
 @kernel
@@ -183,16 +142,15 @@ def die(
     `killed`, and the fish that are left are counted in `survivors`; both are (age, replicate).
     """
     for age in range(len(rows)):
-        cohort, dead, alive = numbers[rows[age]], killed[age], survivors[age]
-        alive[:] = 0
-        for cell in range(len(cohort)):
-            fish = cohort[cell]
-            for r in range(len(fish)):
-                caught = fish[r] * (rate[cell, r] * at(vulnerability, age, r))
-                left = (fish[r] - caught) * at(survival, age, r)
-                dead[r] += caught
-                alive[r] += left
-                fish[r] = left
+        row = rows[age]
+        for r in blocks(numbers.shape[2]):
+            dead, alive, selected, surviving = killed[age, r], lanes(0), at(vulnerability, age, r), at(survival, age, r)
+            for cell in range(numbers.shape[1]):
+                fish = numbers[row, cell, r]
+                caught = fish * (rate[cell, r] * selected)
+                numbers[row, cell, r] = left = (fish - caught) * surviving
+                dead, alive = dead + caught, alive + left
+            killed[age, r], survivors[age, r] = dead, alive
 
 
 @kernel
@@ -206,21 +164,19 @@ def die_to_many(
     survivors: np.ndarray,
 ) -> None:
     """As `die`, where `rate`, `vulnerability` and `killed` have fleets first. All fleets meet the same fish."""
-    taken = np.empty(numbers.shape[2])
     for age in range(len(rows)):
-        survivors[age] = 0
-        for cell in range(numbers.shape[1]):
-            fish = numbers[rows[age], cell]
-            taken[:] = 0
-            for fleet in range(len(rate)):
-                selected = vulnerability[fleet]
-                for r in range(len(fish)):
-                    caught = fish[r] * (rate[fleet, cell, r] * at(selected, age, r))
+        row = rows[age]
+        for r in blocks(numbers.shape[2]):
+            alive = lanes(0)
+            for cell in range(numbers.shape[1]):
+                fish, taken = numbers[row, cell, r], lanes(0)
+                for fleet in range(len(rate)):
+                    caught = fish * (rate[fleet, cell, r] * at(vulnerability[fleet], age, r))
                     killed[fleet, age, r] += caught
-                    taken[r] += caught
-            for r in range(len(fish)):
-                fish[r] = max(fish[r] - taken[r], 0.0) * at(survival, age, r)
-                survivors[age, r] += fish[r]
+                    taken += caught
+                numbers[row, cell, r] = left = max(fish - taken, 0.0) * at(survival, age, r)
+                alive += left
+            survivors[age, r] = alive
 
 
 @kernel
@@ -290,22 +246,20 @@ def fish_in_proportion(
 
     `open_share` and `room` are schedules over cells. Rates are a level times the appeal of the open share.
     """
-    rate, level = np.empty(fish.shape), np.zeros(len(target))
-    for cell in range(len(fish)):
-        for r in range(len(target)):
+    rate, level, overfull = aligned(fish.shape), np.empty(len(target)), np.empty(len(target))
+    for r in blocks(len(target)):
+        offer, excess = lanes(0), lanes(0)
+        for cell in range(len(fish)):
             rate[cell, r] = appeal[cell, r] * at(open_share, cell, r)
-            level[r] += rate[cell, r] * fish[cell, r]
-    overfull = np.zeros(len(target))
-    for r in range(len(target)):
-        level[r] = min(target[r] / max(level[r], 1e-300), 1e200)
+            offer += rate[cell, r] * fish[cell, r]
+        level[r] = min(target[r] / max(offer, 1e-300), 1e200)
+        for cell in range(len(fish)):
+            excess = max(excess, level[r] * rate[cell, r] - at(room, cell, r))
+        overfull[r] = excess
+    for n in np.flatnonzero(overfull):
+        level[n] = raised_level(level[n], target[n], fish, rate, room, n)
     for cell in range(len(fish)):
-        for r in range(len(target)):
-            overfull[r] = max(overfull[r], level[r] * rate[cell, r] - at(room, cell, r))
-    for r in range(len(target)):
-        if overfull[r] > 0:
-            level[r] = raised_level(level[r], target[r], fish, rate, room, r)
-    for cell in range(len(fish)):
-        for r in range(len(target)):
+        for r in blocks(len(target)):
             rate[cell, r] = min(level[r] * rate[cell, r], at(room, cell, r))
     return rate
 
@@ -358,36 +312,9 @@ def at_growth(table: np.ndarray, levels: np.ndarray, growth: np.ndarray, rows: n
 @kernel
 def blend(found: np.ndarray, usual: np.ndarray, own: np.ndarray, members: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """The schedule `found`, with `own` in place of `usual` for the share `members` (row, replicate) of each cohort."""
-    values = np.empty((len(rows), members.shape[1]))
+    values = aligned((len(rows), members.shape[1]))
     for age in range(len(rows)):
-        share = members[rows[age]]
-        for r in range(len(share)):
-            values[age, r] = at(found, age, r) - share[r] * at(usual, age, r) + share[r] * at(own, age, r)
+        for r in blocks(members.shape[1]):
+            share = members[rows[age], r]
+            values[age, r] = at(found, age, r) - share * at(usual, age, r) + share * at(own, age, r)
     return values
-
-
-@kernel
-def shift(
-    numbers: np.ndarray, rows: np.ndarray, share: np.ndarray, left: np.ndarray, joined: np.ndarray, area: np.ndarray
-) -> None:
-    """Move `share` (row, replicate) of the fish in the cells `left` to the cells `joined`, or back if it is negative.
-
-    They spread as the cohort's fish that are already there, or by `area` if there are none.
-    """
-    for row in rows:
-        cohort = numbers[row]
-        for r in range(share.shape[1]):
-            if share[row, r] == 0:
-                continue
-            here = there = 0.0
-            for cell in left:
-                here += cohort[cell, r]
-            for cell in joined:
-                there += cohort[cell, r]
-            moved = max(share[row, r] * here, -there)
-            if moved == 0:
-                continue
-            for cell in left:
-                cohort[cell, r] *= max(1 - moved / here, 0.0)
-            for n, cell in enumerate(joined):
-                cohort[cell, r] = cohort[cell, r] * (1 + moved / there) if there > 1e-200 else max(moved, 0.0) * area[n]

@@ -8,7 +8,7 @@ from spatial_redfish.biology.sizes import Sizes
 from spatial_redfish.errors import InputError
 from spatial_redfish.scenario.base import within
 from spatial_redfish.scenario.stocks import Loss
-from spatial_redfish.simulation import kernels
+from spatial_redfish.simulation import movement_kernels
 
 if TYPE_CHECKING:
     from spatial_redfish.simulation.stock import Stock
@@ -55,7 +55,7 @@ class Losses:
             self.away[name][:] = due
 
     def _shift(self, name: str, season: int, share: np.ndarray) -> None:
-        kernels.shift(self.stock.numbers, self.stock.rows, share, *self.cells[name][season])
+        movement_kernels.shift(self.stock.numbers, self.stock.rows, share, *self.cells[name][season])
 
     def _active(self) -> list[tuple[str, Loss]]:
         return [each for each in self.stock.settings.losses.items() if within(self.model.year, each[1].years)]

@@ -10,7 +10,7 @@ from spatial_redfish.biology import movement
 from spatial_redfish.errors import InputError
 from spatial_redfish.scenario.base import within
 from spatial_redfish.scenario.stocks import Movement
-from spatial_redfish.simulation import kernels
+from spatial_redfish.simulation import kernels, movement_kernels
 
 if TYPE_CHECKING:
     from spatial_redfish.simulation.stock import Stock
@@ -41,27 +41,50 @@ class Migration:
         self.basin = self.settings.contraction
         self.margin, self.no_pull = np.zeros(len(cells), bool), np.ones(self.world.size)
         if self.basin:
+            self._basin = np.array([self.world.full(getattr(self.basin, name)) for name in movement.BASIN])
             self.margin = cells.select(self.basin.margin, -1, f"{self.where}.contraction.margin")
             if self.margin.all() or not self.margin.any():
                 raise InputError(f"{self.where}.contraction.margin: name some of the cells, but not all.")
         self.margin_area = cells.area_km2[self.margin].sum() / cells.area_km2.sum()
         self.sea = self.world.once("seas", lambda: movement.seas(cells))
         self.one_sea = not self.sea.any()
+        self.is_plain = [self._is_plain(each) for each in self.routes]
         self.zones = {"all": np.arange(len(cells)), "surplus": movement.zones(cells, self.sea)}
         self.nurseries = [self._nursery(n) for n in range(self.settings.recruitment.nursery_years or 1)]
 
     def pull(self, biomass: np.ndarray) -> np.ndarray:
         """(replicate): the weight that crowding gives to destinations in the margin."""
-        return movement.margin_attraction(self.basin, self.margin_area, biomass) if self.basin else self.no_pull
+        return movement.margin_attraction(self._basin, self.margin_area, biomass) if self.basin else self.no_pull
 
     def settling(self, biomass: np.ndarray, year: int = 0) -> np.ndarray:
         """(cell, replicate): the share of that year's recruits which settles in each cell."""
-        return kernels.tilted(self.nurseries[min(year, len(self.nurseries) - 1)], self.margin, self.pull(biomass))
+        return movement_kernels.tilted(
+            self.nurseries[min(year, len(self.nurseries) - 1)], self.margin, self.pull(biomass)
+        )
 
     def move(self, stock: "Stock", year: int, season: int) -> None:
         pull = self.pull(stock.biomass)
         for route in self.routes[season]:
             self.follow(route, stock.numbers, stock.rows[route.ages], pull, self._luck(route, year, season))
+
+    def move_and_weigh(self, stock: "Stock", season: int, weight: np.ndarray) -> np.ndarray:
+        """In a season that `is_plain`: move, and return what `Stock.by_cell` then would."""
+        pull, total = self.pull(stock.biomass), kernels.zeros(*stock.numbers.shape[1:])
+        for route in self.routes[season]:
+            destinations, ages = (
+                movement_kernels.tilted(route.shares, self.margin, pull),
+                (route.ages.start, route.ages.stop),
+            )
+            movement_kernels.migrate_and_weigh(
+                stock.numbers, stock.rows, ages, route.leaving, destinations, weight, total
+            )
+        return total
+
+    def _is_plain(self, routes: list[Route]) -> bool:
+        """Whether every age migrates, by shares alone."""
+        rules, ages = [each.rule for each in routes], sum(each.ages.stop - each.ages.start for each in routes)
+        simple = all(x.pooling == "all" and not (x.cv or x.neighbour_steps) and x.table is None for x in rules)
+        return self.one_sea and simple and ages == len(self.settings.age_range)
 
     def follow(
         self, route: Route, numbers: np.ndarray, rows: np.ndarray, pull: np.ndarray, luck: np.ndarray | None = None
@@ -72,19 +95,22 @@ class Migration:
             links, shares = route.table
             flows = (links, shares if luck is None else shares * luck)
             links, shares = movement.tilt(flows, np.where(self.margin[:, None], pull, 1.0))
-            kernels.swim(numbers, rows, links, rule.mixing * shares, 1)
+            order = np.argsort(links[1], kind="stable")
+            movement_kernels.swim(numbers, rows, links[:, order], rule.mixing * shares[order], 1)
             return
         shares, leaving = route.shares, route.leaving
         if luck is not None:
             shares = shares.reshape(len(shares), -1) * luck
             leaving = rule.mixing * np.minimum(kernels.sum_cells(shares), 1)
-        destinations = kernels.tilted(shares, self.margin, pull)
+        destinations = movement_kernels.tilted(shares, self.margin, pull)
         if rule.neighbour_steps:
-            kernels.swim(numbers, rows, *movement.neighbour_flows(self.world.cells, destinations), rule.neighbour_steps)
+            links, tries = self.world.once("neighbours", lambda: movement.neighbour_tries(self.world.cells))
+            shares = movement_kernels.towards(destinations, self.world.cells.area_km2, links, tries)
+            movement_kernels.swim(numbers, rows, links, shares, rule.neighbour_steps)
         if self.one_sea and rule.pooling == "all":
-            kernels.migrate(numbers, rows, leaving, destinations)
+            movement_kernels.migrate(numbers, rows, leaving, destinations)
         else:
-            kernels.migrate_surplus(numbers, rows, leaving, destinations, self.zones[rule.pooling], self.sea)
+            movement_kernels.migrate_surplus(numbers, rows, leaving, destinations, self.zones[rule.pooling], self.sea)
 
     def _luck(self, route: Route, year: int, season: int) -> np.ndarray | None:
         if not route.rule.cv:

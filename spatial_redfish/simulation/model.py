@@ -59,6 +59,8 @@ class Model(Guarded, mesa.Model):
     season: int
     in_history: bool
     running: bool
+    undisturbed = False
+    """Whether no code but the engine's has run since the last step, so that its counts of the fish still hold."""
     settings: Scenario
 
     def __init__(self, world: World, procedure: Rule, *, detail: Detail = "full") -> None:
@@ -144,8 +146,12 @@ class Model(Guarded, mesa.Model):
 
     def run_until(self, year: int | None = None) -> None:
         """Step to the start of `year`, or to the end."""
-        while self.running and (year is None or self.year < year):
-            self.step()
+        try:
+            while self.running and (year is None or self.year < year):
+                self.step()
+                self.undisturbed = type(self) is Model and not self._stepping
+        finally:
+            self.undisturbed = False
 
     @property
     def replicates(self) -> int:

@@ -191,15 +191,14 @@ class Record:
         density: np.ndarray,
     ) -> None:
         """`biomass` is each stock's, as `Gear.biomass` gives it, and `density` that of all that is landable."""
+        now, by_stock = self.model.now, self["annual_catch"][self.model.now]
         for stock, (killable, keepable) in zip(stocks, biomass, strict=True):
             rate = fleet.harvest_rate[stock.species]
-            killed, landed = kernels.weigh(rate, killable), kernels.weigh(rate, keepable)
-            self._rates[stock.number] += killed / np.maximum(kernels.sum_cells(killable), 1e-300)
-            self.add("annual_catch", stock.number, landed)
-            self.add("landings", (), landed)
-            self.add("fleet_catch", fleet.number, landed)
+            totals = (by_stock[stock.number], self["landings"][now], self["fleet_catch"][now, fleet.number])
+            kernels.tally(rate, killable, keepable, self._rates[stock.number], totals)
             if self.full:
-                self.add("discards", stock.number, np.maximum(killed - landed, 0))
+                discards = kernels.weigh(rate, killable) - kernels.weigh(rate, keepable)
+                self.add("discards", stock.number, np.maximum(discards, 0))
                 self._add_by_cell("catch", stock.number, rate * keepable)
         if self.keeps_effort:
             effort = fleet.effort
@@ -224,10 +223,9 @@ class Record:
         self.add("died", stock.number, np.maximum(kernels.sum_cells(alive - killed - stock.at_age), 0))
 
     def close_season(self) -> None:
-        so_far = self.arrays["harvest_rate"][self.model.now]
-        continuous = self.model.settings.fishing == "continuous"
-        so_far += (1 - so_far) * (-np.expm1(-self._rates) if continuous else np.minimum(self._rates, 1))
-        self._rates[:] = 0
+        if self.model.settings.fishing == "continuous":
+            self._rates = -np.expm1(-self._rates)
+        kernels.compound(self["harvest_rate"][self.model.now], self._rates)
 
     def close_year(self) -> None:
         landed = self["fleet_catch"][self.model.now]

@@ -10,6 +10,7 @@ import numpy as np
 from spatial_redfish.biology import schedules, sizes
 from spatial_redfish.biology.sizes import Sizes
 from spatial_redfish.errors import InputError
+from spatial_redfish.numerics.lanes import aligned_copy
 from spatial_redfish.scenario.life_history import Curve, Growth
 from spatial_redfish.simulation import kernels
 
@@ -66,6 +67,13 @@ class Sizing:
             self._this_year[key] = found
         return found
 
+    def recall(self, key: Hashable, build: Callable[[], np.ndarray]) -> np.ndarray:
+        """What `build` makes of this season's schedules, kept for as long as they are."""
+        key = (key, self.stock.model.season, id(self.stock.model.settings))
+        if (found := self._this_year.get(key)) is None:
+            found = self._this_year[key] = build()
+        return found
+
     def _schedule(
         self,
         key: Hashable,
@@ -89,7 +97,7 @@ class Sizing:
         def static(group: str | None) -> np.ndarray:
             return stock.fixed(
                 (key, group),
-                lambda: finished(by_length(group)[:, -1:] if stock.can_be_crowded else by_length(group)),
+                lambda: aligned_copy(finished(by_length(group)[:, -1:] if stock.can_be_crowded else by_length(group))),
             )
 
         if self._crowded:

@@ -1,13 +1,14 @@
 """A stock: the arrays that its cohorts share, and what happens to all of them at once."""
 
 from collections.abc import Callable, Hashable
-from typing import TYPE_CHECKING, ClassVar, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 import numpy as np
 
 from spatial_redfish.biology import schedules, sizes
 from spatial_redfish.biology.sizes import Sizes
 from spatial_redfish.errors import InputError, suggest
+from spatial_redfish.numerics.lanes import aligned, aligned_copy
 from spatial_redfish.scenario import stocks
 from spatial_redfish.simulation import ageing, decisions, kernels
 from spatial_redfish.simulation.agent import Guarded, overrides
@@ -50,16 +51,18 @@ class Stock(Guarded):
         self.model, self.world, self.number, self.name = model, model.world, number, name
         self.species, self.ages = self.world.scenario.species_of(name), self.settings.age_range
         self.oldest, self.can_be_crowded = self.settings.ages, bool(self.settings.growth.crowding)
-        self.numbers = self.exposed = np.empty((len(self.ages), len(self.world.cells), self.world.size))
+        self.numbers = self.exposed = aligned((len(self.ages), len(self.world.cells), self.world.size))
         self.growth, self.potential = np.ones((2, len(self.ages), self.world.size))
         self.spawning_season, self.spawning_gone = self.world.time.place_of(self.settings.spawning_time)
         self.everywhere = np.arange(len(self.world.cells))
+        self.aged_to = model.year
         self.traits: list[np.ndarray] = []
         self.members = {group: self.trait() for group in self.settings.cohorts}
         self.fatness: np.ndarray | None = None
         self.sizing: Sizing = Sizing(self)
         self.losses = Losses(self) if self.settings.losses else None
         self._census_season = self._season_of_local_minimum()
+        self._weighed: tuple[np.ndarray, np.ndarray] | None = None
         self._occupied: np.ndarray | bool = True
         self._decides = {name for name in DECISIONS if overrides(model.cohort_class, Cohort, name)}
 
@@ -67,10 +70,14 @@ class Stock(Guarded):
     def settings(self) -> stocks.Stock:
         return self.model.settings.stocks[self.name]
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        self.__dict__.update(dict.fromkeys(("numbers", "exposed"), aligned_copy(state["numbers"])))
+
     def populate(self) -> None:
         """Start with the first numbers."""
         make, year = self.model.cohort_class, self.model.year
-        self.line_up([make(self, year - age, age, row) for row, age in enumerate(self.ages)])
+        self.line_up([make(self, year - age, row) for row, age in enumerate(self.ages)], np.arange(len(self.ages)))
         self.plus_group = None if self.settings.emigrates else self.cohorts[-1]
         for cohort in self.cohorts:
             ageing.join_groups(self, cohort)
@@ -78,9 +85,9 @@ class Stock(Guarded):
         self.numbers[:] = first_numbers(self)
         self._measure()
 
-    def line_up(self, cohorts: list[Cohort]) -> None:
+    def line_up(self, cohorts: list[Cohort], rows: np.ndarray) -> None:
         """Its cohorts, youngest first."""
-        self.__dict__.update(cohorts=tuple(cohorts), rows=np.array([cohort.row for cohort in cohorts]))
+        self.__dict__.update(cohorts=tuple(cohorts), rows=rows)
 
     def set_condition(self, row: int, condition: np.ndarray) -> None:
         self.fatness = self.trait() if self.fatness is None else self.fatness
@@ -106,9 +113,12 @@ class Stock(Guarded):
 
     @property
     def migration(self) -> Migration:
-        settings = self.settings
-        key = ("migration", self.name, *map(id, (settings.movement, settings.contraction, settings.recruitment)))
-        return self.world.once(key, lambda: Migration(self))
+        def shared() -> Migration:
+            own = self.settings
+            key = ("migration", self.name, *map(id, (own.movement, own.contraction, own.recruitment)))
+            return self.world.once(key, lambda: Migration(self))
+
+        return self.fixed("migration", shared)
 
     def by_cell(self, per_fish: np.ndarray) -> np.ndarray:
         """The total (cell, replicate) of a schedule over the fish now in each cell."""
@@ -116,12 +126,14 @@ class Stock(Guarded):
 
     def count(self) -> None:
         """Take stock at the start of the year."""
-        self._measure()
-        self.killed = np.zeros((len(self.model.fleets), *self.at_age.shape))
+        self._measure(recount=not self.model.undisturbed or self.settings.moves_at == "end")
+        ages, replicates = self.at_age.shape
+        self.killed = kernels.zeros(len(self.model.fleets) * ages, replicates).reshape(-1, ages, replicates)
         self.model.record.count(self)
 
-    def _measure(self) -> None:
-        self.recount()
+    def _measure(self, *, recount: bool = True) -> None:
+        if recount:
+            self.recount()
         self._weigh()
         self.__dict__["spawning_biomass"] = kernels.weigh(self.at_age, self._spawning_weight())
 
@@ -164,6 +176,10 @@ class Stock(Guarded):
         settings = self.settings
         if self.model.season > 0:
             self._weigh()
+        if self._moves_in_one_pass():
+            weight = self.model.fleets[0].gear.vulnerable_weight(self)
+            self._weighed = weight, self.migration.move_and_weigh(self, self.model.season, weight)
+            return
         if self.losses:
             self.losses.put_back()
         if settings.moves_at == "start":
@@ -181,6 +197,19 @@ class Stock(Guarded):
                     self.numbers, self.rows, unfished, np.zeros(len(self.ages)), survival, self.killed[0], self.at_age
                 )
 
+    def _moves_in_one_pass(self) -> bool:
+        """Whether nothing but a plain migration comes before the fishing, so that it can weigh the fish on its way."""
+        settings, model = self.settings, self.model
+        more = self.losses or self._decides or self.spawning_gone or settings.mortality_before_fishing
+        in_turn = settings.moves_at == "start" and model.settings.fishing != "continuous"
+        return model.undisturbed and in_turn and not more and self.migration.is_plain[model.season]
+
+    def on_offer(self, per_fish: np.ndarray) -> np.ndarray:
+        """The total (cell, replicate) of a schedule over the fish that harvest rates apply to."""
+        if self._weighed and self._weighed[0] is per_fish:
+            return self._weighed[1]
+        return kernels.by_cell(self.exposed, self.rows, per_fish)
+
     def fishing(self) -> tuple[np.ndarray, np.ndarray]:
         """Every fleet's rates (fleet, cell, replicate) this season, and its schedule of the fish that they kill."""
         fleets = self.model.fleets
@@ -190,6 +219,7 @@ class Stock(Guarded):
     def die(self) -> None:
         """Lose what the fleets have killed, and the season's natural deaths."""
         fleets, survival, settings = self.model.fleets, self.survival(), self.settings
+        self._weighed = None
         if early := settings.mortality_before_fishing:
             survival = survival ** (1 - early)
         outcome = (survival, self.killed, self.at_age)
@@ -235,6 +265,7 @@ class Stock(Guarded):
         else:
             ageing.grow_older(self)
             ageing.settle(self, self.cohorts[0], settled)
+        self.at_age = kernels.a_year_older(self.at_age, self.numbers, self.rows)
         self.sizing.renew()
 
     def _recruits(self) -> np.ndarray:
@@ -261,7 +292,8 @@ class Stock(Guarded):
         season, settings = self.model.season, self.settings
 
         def usual() -> np.ndarray:
-            return np.exp(-schedules.natural_mortality(settings, self.model.into_year, self.model.season_years))
+            rate = schedules.natural_mortality(settings, self.model.into_year, self.model.season_years)
+            return aligned_copy(np.exp(-rate))
 
         survival = self.fixed(("survival", season), usual)
         if settings.mortality_cv:

@@ -1,6 +1,7 @@
 """The Survey agent: it turns fish into indices, lengths and tows."""
 
 from collections.abc import Iterable
+from functools import reduce
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -42,7 +43,6 @@ class Survey(Agent):
     """It sees only the fish in its own cells, and cannot tell stocks of one species apart. Override `sees`.
 
     Attributes:
-        covered: by stock, the fish (age, replicate) that were in its cells when it last took an index.
         logbook: its tows and lengths by (variable, year counted from the first), with replicates
             on the first axis. It is kept only if the model records in full.
     """
@@ -50,7 +50,6 @@ class Survey(Agent):
     def __init__(self, model: "Model", number: int, name: str) -> None:
         super().__init__(model)
         self.world, self.number, self.name = model.world, number, name
-        self.covered: dict[str, np.ndarray] = {}
         self._reached: dict[str, np.ndarray] = {}
         self.logbook: dict[tuple[str, int], np.ndarray] = {}
 
@@ -130,16 +129,14 @@ class Survey(Agent):
         self.model.record.set("large_index", self.number, found[:, 1])
 
     def lengths_seen(self, stock: Stock, smallest: np.ndarray) -> np.ndarray:
-        """The fish behind its last index, without error: (class, replicate), in classes that start at `smallest`."""
+        """The fish behind the index just taken, without error: (class, replicate), in classes from `smallest`."""
         gear = self.gear(stock.species)
-        return gear.catchability * stock.sizing.at_length(self.covered[stock.name], smallest, gear.selectivity)
+        return gear.catchability * stock.sizing.at_length(self._covered(stock), smallest, gear.selectivity)
 
     def _numbers(self, species: str) -> np.ndarray:
         """Millions, (replicate), with the catchability and the error of the index of all sizes."""
         gear = self.gear(species)
-        counts = [
-            kernels.weigh(self.covered[each.name], self._selectivity(each, gear)) for each in self._stocks(species)
-        ]
+        counts = [kernels.weigh(self._covered(each), self._selectivity(each, gear)) for each in self._stocks(species)]
         return self._with_lognormal_error(species, np.array([sum(counts)] * 2))[0]
 
     def _measure(self, totals: Iterable[np.ndarray], fish: int) -> np.ndarray:
@@ -157,16 +154,19 @@ class Survey(Agent):
     def _with_lognormal_error(self, species: str, amounts: np.ndarray | None = None) -> list[np.ndarray]:
         """The indices of all sizes and of large fish, each (replicate): of biomass, unless given other `amounts`."""
         gear, stocks = self.gear(species), self._stocks(species)
-        biomass = np.sum([self._biomass(stock, gear) for stock in stocks], axis=0) if amounts is None else amounts
+        biomass = reduce(np.add, (self._biomass(stock, gear) for stock in stocks)) if amounts is None else amounts
         imposed = self._imposed_catchability(stocks, gear)
-        noise = self.world.noise(f"survey/{self.name}/{species}")[self.model.now, 0]
+        usual, large = self.world.once(("errors", self.name, species, self.model.now), lambda: self._errors(species))
+        return [imposed * biomass[0] * usual, imposed * biomass[1] * large]
+
+    def _errors(self, species: str) -> list[np.ndarray]:
+        """This year's factors on the two indices, with their catchabilities. Every procedure meets the same."""
+        gear, noise = self.gear(species), self.world.noise(f"survey/{self.name}/{species}")[self.model.now, 0]
         large_sd = gear.error_sd if gear.large_error_sd is None else gear.large_error_sd
         centred = self.model.in_history and self.settings.past_median_unbiased
         return [
-            imposed * expected * np.exp(sd * noise - (0 if centred else sd**2 / 2))
-            for expected, sd in zip(
-                map(np.multiply, _catchabilities(gear), biomass), (gear.error_sd, large_sd), strict=True
-            )
+            catchability * np.exp(sd * noise - (0 if centred else sd**2 / 2))
+            for catchability, sd in zip(_catchabilities(gear), (gear.error_sd, large_sd), strict=True)
         ]
 
     def _tow(self, settings: surveys.Tows) -> np.ndarray:
@@ -209,8 +209,7 @@ class Survey(Agent):
         classes = length_classes(self.world)
         at_length = np.zeros((len(classes), self.world.size))
         for stock in self._stocks(species):
-            at_age = kernels.by_age(self._in_reach(stock), stock.rows, self.cells)
-            at_length += stock.sizing.at_length(at_age, classes, self.gear(species).selectivity)
+            at_length += stock.sizing.at_length(self._covered(stock), classes, self.gear(species).selectivity)
         at_length = at_length / np.maximum(kernels.sum_cells(at_length), 1e-300) * total
         if self.settings.perfect:
             return at_length
@@ -249,8 +248,12 @@ class Survey(Agent):
 
     def _biomass(self, stock: Stock, gear: surveys.SurveyedSpecies) -> np.ndarray:
         """Selected and large biomass in the covered cells, (2, replicate)."""
-        at_age = self.covered[stock.name] = kernels.by_age(self._in_reach(stock), stock.rows, self.cells)
-        return np.array([kernels.weigh(at_age, per_fish(stock, gear)) for per_fish in (self._selected, self._large)])
+        selected, large = self._selected(stock, gear), self._large(stock, gear)
+        return kernels.weigh_within(self._in_reach(stock), stock.rows, self.cells, selected, large)
+
+    def _covered(self, stock: Stock) -> np.ndarray:
+        """(age, replicate): the fish in its cells."""
+        return kernels.by_age(self._in_reach(stock), stock.rows, self.cells)
 
     def _large(self, stock: Stock, gear: surveys.SurveyedSpecies) -> np.ndarray:
         return stock.sizing.schedule(

@@ -17,7 +17,7 @@ from worlds import pond, stock
 import spatial_redfish as sr
 from spatial_redfish.geography.cells import MAPS
 from spatial_redfish.geography.custom import build_geography
-from spatial_redfish.simulation import kernels
+from spatial_redfish.simulation import movement_kernels
 
 HALVES = {"west": box(-10, 40, -9, 41), "east": box(-9, 40, -8, 41)}
 
@@ -162,7 +162,7 @@ def test_pooling_the_surplus_gives_zones_the_same_totals_and_moves_only_the_diff
     random, zone, leaving = np.random.default_rng(1), np.arange(12) % 3, np.array([0.8, 0.3])
     before, destinations = random.random((1, 12, 2)), random.dirichlet(np.ones(12), 2).T.copy()
     after = before.copy()
-    kernels.migrate_surplus(after, np.arange(1), leaving, destinations, zone, 0 * zone)
+    movement_kernels.migrate_surplus(after, np.arange(1), leaving, destinations, zone, 0 * zone)
     members = np.eye(3)[zone].T
     pooled = (1 - leaving) * before[0] + leaving * destinations * before[0].sum(axis=0)
     assert members @ after[0] == pytest.approx(members @ pooled)

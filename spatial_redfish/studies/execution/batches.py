@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
+from spatial_redfish.numerics.lanes import WIDTH
 from spatial_redfish.simulation.world import World
 
-BATCH_BYTES = 4_000_000
+BATCH_BYTES = 8_000_000
 """The fish of a batch should stay in the processor's cache..."""
 SMALLEST, LARGEST = 16, 1000
 """...but loops over fewer replicates than this vectorise badly, and more only cost memory."""
@@ -17,9 +18,9 @@ def state_bytes(world: World) -> int:
 
 def size(world: World, replicates: int) -> int:
     """One that gives nearly equal batches. It does not depend on the number of workers."""
-    largest = min(max(BATCH_BYTES // state_bytes(world), SMALLEST), LARGEST)
+    largest = min(max(BATCH_BYTES // state_bytes(world) // WIDTH * WIDTH, SMALLEST), LARGEST)
     count = -(-replicates // largest)
-    return max(-(-replicates // count), SMALLEST)
+    return max(-(-replicates // (count * WIDTH)) * WIDTH, SMALLEST)
 
 
 def split(replicates: Sequence[int], size: int) -> list[Sequence[int]]:
