@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from spatial_redfish import files
+from spatial_redfish import outputs
 from spatial_redfish.cli import options
 from spatial_redfish.cli.table_options import reads_tables
 
@@ -41,7 +41,7 @@ def condition(
     from spatial_redfish.figures.reports.conditioning_report import estimate_rows, findings, write_conditioning_report
     from spatial_redfish.results import store
 
-    files.require_free_in(out, [*fitted_model.FILES, *store.files_in(out)], overwrite)
+    outputs.claim_folder(out, [*fitted_model.FILES, *store.files_in(out)], overwrite)
     with progress_bar("Fitting") as progress:
         found = fit(
             scenario,

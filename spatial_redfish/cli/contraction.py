@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from spatial_redfish import files
+from spatial_redfish import outputs
 from spatial_redfish.cli import options
 from spatial_redfish.cli.table_options import reads_tables
 from spatial_redfish.cli.tow_options import STRATA_HELP, Divisions, ForAll, StrataColumns, TowCatches, read_survey
@@ -39,7 +39,7 @@ def contraction(
 ) -> None:
     """Is this stock contracting, is its index hyperdepleted, and could this survey tell?"""
     if out:
-        files.require_free_in(out, [REPORT], overwrite)
+        outputs.claim_folder(out, [REPORT], overwrite)
     tow_options = (tow_catches, strata_column, divisions, distance, wing_spread, swept_area)
     if isinstance(tows, Path) and not tows.exists():
         raise InputError(f"{tows}: no such file or folder. Name a table of tows, or the --out folder of a run.")

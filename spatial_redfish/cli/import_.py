@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from spatial_redfish import files
+from spatial_redfish import outputs
 from spatial_redfish.cli import options
 
 PICTURE = "history.png"
@@ -19,7 +19,7 @@ def ss3(
     overwrite: options.Overwrite = False,
 ) -> None:
     """From Stock Synthesis, version 3.24 or 3.30."""
-    files.require_free_in(out, [PICTURE], overwrite)
+    outputs.claim_folder(out, [PICTURE], overwrite)
     from spatial_redfish.cli.terminal import show_table
     from spatial_redfish.conditioning.ss3.importing import SCENARIO_FILE, import_ss3
     from spatial_redfish.figures.plots.imported import write_history_picture

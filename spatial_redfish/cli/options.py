@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from spatial_redfish import files
 from spatial_redfish.cli import assignments
 from spatial_redfish.errors import InputError
 
@@ -51,7 +52,7 @@ def _setting(text: str) -> Any:
 def names(text: str | None, option: str) -> list[str] | None:
     if text is None:
         return None
-    if not (found := [name.strip() for name in text.split(",") if name.strip()]):
+    if not (found := [name.strip() for name in files.split_names(text, ",") if name.strip()]):
         raise InputError(f"{option}: the list is empty. Give names with commas between them.")
     return found
 

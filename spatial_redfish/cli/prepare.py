@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from spatial_redfish import files
+from spatial_redfish import outputs
 from spatial_redfish.cli import options
 from spatial_redfish.cli.table_options import reads_tables
 from spatial_redfish.errors import InputError
@@ -141,7 +141,7 @@ def _deliver(table: "pd.DataFrame", out: Path | None, overwrite: bool) -> None:
     from spatial_redfish.tables.writing import write_csv
 
     if out:
-        files.require_free(out, overwrite)
+        outputs.claim_file(out, overwrite)
     if out and out.suffix.lower() != ".csv":
         raise InputError(f"{out}: the table is written as CSV. End the name in .csv.")
     if out:

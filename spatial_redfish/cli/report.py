@@ -1,11 +1,7 @@
 """The command that writes the report of stored results."""
 
-from typing import TYPE_CHECKING
-
+from spatial_redfish import outputs
 from spatial_redfish.cli import options
-
-if TYPE_CHECKING:
-    pass
 
 
 def report(folder: options.ResultsFolder) -> None:
@@ -13,6 +9,7 @@ def report(folder: options.ResultsFolder) -> None:
     from spatial_redfish.figures.reports.study_report import write_report
     from spatial_redfish.results.store import open_results
 
-    path = (folder if folder.is_dir() else folder.parent) / "report.html"
-    write_report(open_results(folder), path)
+    results = open_results(folder)
+    path = outputs.claim_folder(folder if folder.is_dir() else folder.parent, [], overwrite=True) / "report.html"
+    write_report(results, path)
     print(f"Report: {path}")

@@ -4,11 +4,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from spatial_redfish import files
+from spatial_redfish import outputs
 from spatial_redfish.cli import options
-
-if TYPE_CHECKING:
-    pass
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -32,7 +29,7 @@ def run(
     from spatial_redfish.results.simulated_tows import write_tows
     from spatial_redfish.studies.simulate import simulate
 
-    files.require_free_in(out, store.files_in(out), overwrite)
+    outputs.claim_folder(out, store.files_in(out), overwrite)
     with progress_bar("Simulating") as progress:
         dataset = simulate(
             scenario,

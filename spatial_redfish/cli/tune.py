@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from spatial_redfish import outputs
 from spatial_redfish.cli import assignments, options
 
 
@@ -35,7 +36,7 @@ def tune(
     from spatial_redfish.studies.tune import tune as search
 
     if out:
-        files.require_free(out, overwrite)
+        outputs.claim_file(out, overwrite)
     ranges = assignments.read(
         vary or ["multiplier=0.1:3"], "--vary", "NAME=LOW:HIGH, such as slope=0.5:3", assignments.two_numbers(":")
     )

@@ -74,6 +74,7 @@ def condition(
     if not _enough(data):
         raise InputError(f"until: too few index values are left by {until}. Choose a later year.")
     problem, random = Problem(settings, data, Parameters(settings, data)), np.random.default_rng(seed)
+    require_memory(4 * 8.0 * mcmc * posterior.CHAINS * problem.size, "Ask for fewer steps of MCMC.")
     last = max(int(each.years.max()) for each in data.indices)
     with threadpool_limits(1):
         mode = find_mode(problem)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spatial_redfish import files
+from spatial_redfish import files, outputs
 from spatial_redfish.scenario.conditioned import Conditioned
 from spatial_redfish.scenario.loading import load_scenario
 from spatial_redfish.scenario.printing import to_toml
@@ -111,8 +111,10 @@ class Conditioning:
         )
         return {name: getattr(self, name) for name in plain} | {"estimates": self.estimates.to_dict("records")}
 
+    @outputs.guarded()
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the model, a scenario that names it, and the tables."""
+        folder = outputs.claim_folder(folder, FILES, overwrite=True)
         path = Path(folder, MODEL_FILE)
         replace(self.model, method=json.dumps(self.summary())).save(path)
         fitted = load_scenario(self.scenario, {"history.conditioned": str(path), "history.landings": None})

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 import xarray as xr
 
-from spatial_redfish import files
+from spatial_redfish import files, outputs
 from spatial_redfish.errors import InputError
 from spatial_redfish.geography import build, polygons, sources
 from spatial_redfish.geography.boundaries import Boundaries, Frame, Region, check_bands
@@ -20,6 +20,7 @@ BANDS = {"shallow": (100.0, 250.0), "deep": (250.0, 700.0)}
 MOST_POINTS, MOST_SQUARES = 4e6, 1e6
 
 
+@outputs.guarded()
 def build_geography(
     areas: PathLike,
     depths: PathLike,
@@ -51,7 +52,7 @@ def build_geography(
     """
     areas, depths, bands = Path(areas), Path(depths), BANDS if bands is None else bands
     if out is not None:
-        require_new(Path(out), ".geojson", overwrite, source=areas)
+        require_new(files.expanded(out), ".geojson", overwrite, source=areas)
     check_bands(bands, "bands")
     if positive not in (None, "up", "down"):
         raise InputError(f"positive: '{positive}' is not a direction. Give up for elevations or down for depths.")
@@ -93,7 +94,7 @@ def require_new(path: Path, suffix: str, overwrite: bool, source: Path | None = 
         raise InputError(f"{path}: this is the file of polygons. Give the map another name.")
     if path.suffix != suffix:
         raise InputError(f"{path}: the name must end in {suffix}. Change it.")
-    files.require_free(path, overwrite)
+    outputs.claim_file(path, overwrite)
 
 
 def _frame(shapes: Mapping[str, shapely.Geometry], depths: Path) -> tuple[Frame, float]:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from spatial_redfish import files
+from spatial_redfish import files, outputs
 from spatial_redfish.capacity import require_disk
 from spatial_redfish.errors import InputError, suggest
 from spatial_redfish.tables.writing import as_text
@@ -20,17 +20,19 @@ LABELS = {"criterion": ("metric", "metric_stock"), "cell": ("unit",)}
 """Coordinates that say what a dimension's entries are."""
 
 
+@outputs.guarded()
 def export_csv(
     results: xr.Dataset, out: str | os.PathLike[str], *, variables: Sequence[str] = USUAL, overwrite: bool = False
 ) -> list[Path]:
     """Write `out/VARIABLE.csv` with a column for each dimension, the value and its unit, and no missing values."""
     known = [str(name) for name in results.data_vars if results[name].dtype.kind == "f"]
+    out = files.expanded(out)
     targets = {name: Path(out, f"{name}.csv") for name in ([variables] if isinstance(variables, str) else variables)}
     for name in targets:
         if name not in known:
             raise InputError(f"variables: the results have no '{name}'. {suggest(name, known)}")
-    files.require_free_in(Path(out), [path.name for path in targets.values()], overwrite)
-    require_disk(BYTES_PER_ROW * sum(results[name].size for name in targets), Path(out), "Export fewer variables")
+    outputs.claim_folder(out, [path.name for path in targets.values()], overwrite)
+    require_disk(BYTES_PER_ROW * sum(results[name].size for name in targets), out, "Export fewer variables")
     for name, path in targets.items():
         with files.atomic(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as stream:
             for n, rows in enumerate(_tables(results[name])):

@@ -7,11 +7,13 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+import netCDF4
 import numpy as np
 import xarray as xr
 
 from spatial_redfish import files
 from spatial_redfish.errors import InputError
+from spatial_redfish.results import netcdf
 from spatial_redfish.scenario.units import BiomassUnit
 from spatial_redfish.simulation.fleet import CONSTRAINTS
 from spatial_redfish.simulation.model import Model
@@ -21,6 +23,7 @@ from spatial_redfish.version import __version__
 FORMAT = 1
 OWN = "recorded by an agent"
 FILE = "results.nc"
+LARGEST_COPY = 200e6
 DERIVED = ("metrics.csv", "ranks.csv", "best_case.csv", "report.html")
 TOW_TABLES = ("simulated_tows_*.csv", "simulated_strata_*.csv")
 LIBRARIES = ("mesa", "numba", "numpy", "scipy", "xarray")
@@ -39,6 +42,7 @@ def provenance(kind: str, seed: int, model: type) -> dict[str, Any]:
     versions = {name: metadata.version(name) for name in LIBRARIES}
     return {
         "title": f"Simulated data: a spatial-redfish {kind}",
+        "Conventions": "CF-1.11",
         "results_format": FORMAT,
         "kind": kind,
         "seed": seed,
@@ -52,7 +56,7 @@ def describe(name: str, biomass_unit: str) -> dict[str, Any]:
     unit, meaning = REFERENCES.get(name) or (SERIES[name].unit, SERIES[name].meaning)
     attributes: dict[str, Any] = {"units": BiomassUnit(biomass_unit).restate(unit), "long_name": meaning}
     if name == "constraint":
-        attributes |= {"flag_values": np.arange(len(CONSTRAINTS)), "flag_meanings": " ".join(CONSTRAINTS)}
+        attributes |= {"flag_values": np.arange(float(len(CONSTRAINTS))), "flag_meanings": " ".join(CONSTRAINTS)}
     return attributes
 
 
@@ -81,21 +85,39 @@ def _derived(folder: Path) -> list[Path]:
 
 
 def save(dataset: xr.Dataset, folder: Path) -> None:
-    with files.atomic(folder / FILE) as scratch:
-        dataset.to_netcdf(scratch, engine="netcdf4")
+    with files.atomic(folder / FILE) as scratch, netCDF4.Dataset(scratch, "w") as file:
+        netcdf.write(dataset, file)
     remove_derived(folder)
 
 
 def open_results(place: str | os.PathLike[str]) -> xr.Dataset:
-    """The results in a folder or file. Values are read from disk as they are needed."""
-    path = Path(place) / FILE if Path(place).is_dir() else Path(place)
+    """The results in a folder or file, once their checksums have been checked. Values are unpacked as needed."""
+    path = files.expanded(place)
+    path = path / FILE if path.is_dir() else path
     try:
-        dataset = xr.open_dataset(path, engine="netcdf4")
-        version = dataset.attrs["results_format"]
+        with netCDF4.Dataset(path) as file:
+            if (version := file.__dict__["results_format"]) == FORMAT:
+                netcdf.read_through(file)
+                return open_unchecked(path)
     except FileNotFoundError:
         raise InputError(f"{path}: no such file. Name the --out folder of a finished run or study.") from None
-    except (OSError, ValueError, KeyError):
-        raise InputError(f"{path}: these are not spatial-redfish results. Run the command again.") from None
-    if version != FORMAT:
-        raise InputError(f"{path}: this release reads results format {FORMAT}, not {version}. Upgrade it.")
+    except (OSError, RuntimeError, AttributeError, ValueError, KeyError):
+        raise InputError(
+            f"{path}: the file is damaged, or these are not spatial-redfish results. Copy it again, or run the "
+            "command again."
+        ) from None
+    raise InputError(f"{path}: this release reads results format {FORMAT}, not {version}. Upgrade it.")
+
+
+def open_unchecked(path: Path) -> xr.Dataset:
+    """From a copy in memory, so that the file is free to be replaced. Only Windows needs that for a large one."""
+    if os.name != "nt" and path.stat().st_size > LARGEST_COPY:
+        return xr.open_dataset(path, engine="netcdf4")
+    copy = xr.backends.CachingFileManager(_from_memory, path.read_bytes())
+    dataset = xr.open_dataset(xr.backends.NetCDF4DataStore(copy, mode="r"))
+    dataset.encoding["source"] = str(path.absolute())
     return dataset
+
+
+def _from_memory(content: bytes) -> Any:
+    return netCDF4.Dataset(FILE, memory=content)

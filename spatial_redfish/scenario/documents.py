@@ -3,12 +3,13 @@
 import codecs
 import os
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Literal
 
+from spatial_redfish import files
 from spatial_redfish.errors import InputError, suggest
 from spatial_redfish.scenario.paths import Table
 
@@ -102,15 +103,14 @@ def find(
         return known[name]
     if isinstance(name, str) and name in built_in_parts(kind):
         return built_in_parts(kind)[name]
-    if os.path.isfile(folder / text):  # noqa: PTH113 - Path.is_file raises on very long names
-        return read(folder / text)
-    if kind != "study" and "+" in text:
-        parts = text.split("+")
+    if os.path.isfile(path := folder / files.expanded(text)):  # noqa: PTH113 - Path.is_file raises on very long names
+        return read(path)
+    if kind != "study" and "+" in text and len(parts := files.split_names(text, "+", folder)) > 1:
         label = "+".join(Path(part).stem for part in parts)
         return Document(label, text, {"extends": parts}, folder)
     where = f"{asker.file}: " if asker else ""
     if text.endswith(".toml"):
-        raise InputError(f"{where}{folder / text}: no such file. Check the path.")
+        raise InputError(f"{where}{path}: no such file. Check the path.")
     cure = f"{suggest(text, known)} 'spatial-redfish list' shows them all."
     raise InputError(f"{where}there is no {kind} '{text}'. {cure}")
 
@@ -121,12 +121,16 @@ def lineage(kind: Kind, document: Document, local: Mapping[str, Document] = {}) 
     def identity(each: Document) -> str:
         return os.path.realpath(each.file) if each.file.endswith(".toml") else each.file
 
-    def walk(each: Document, chain: list[Document]) -> Iterator[Document]:
-        if identity(each) in map(identity, chain):
-            cycle = " -> ".join(link.file for link in [*chain, each])
+    done: dict[str, Document] = {}
+    chain = {identity(document): (document, iter(document.strings("extends")))}
+    while chain:
+        last = next(reversed(chain))
+        each, parents = chain[last]
+        if (name := next(parents, None)) is None:
+            done[last] = chain.pop(last)[0]
+        elif (key := identity(parent := find(kind, name, each, local))) in chain:
+            cycle = " -> ".join([*(link.file for link, _ in chain.values()), parent.file])
             raise InputError(f"{document.file}: extends: there is a cycle, {cycle}. Remove one link.")
-        for parent in each.strings("extends"):
-            yield from walk(find(kind, parent, each, local), [*chain, each])
-        yield each
-
-    return list({identity(each): each for each in walk(document, [])}.values())
+        elif key not in done:
+            chain[key] = (parent, iter(parent.strings("extends")))
+    return list(done.values())

@@ -8,7 +8,7 @@ from typing import Any
 
 import xarray as xr
 
-from spatial_redfish import files
+from spatial_redfish import files, outputs
 from spatial_redfish.capacity import require_disk, require_memory
 from spatial_redfish.checks import whole_number
 from spatial_redfish.errors import warn
@@ -80,13 +80,14 @@ def evaluate(
         study = run_plan(plan, Path(out), overwrite=overwrite, **options)
     else:
         require_memory(Layout(plan).nbytes, "Give `out` a folder, or ask for fewer replicates.")
-        with tempfile.TemporaryDirectory() as folder, run_plan(plan, Path(folder), **options) as stored:
+        with tempfile.TemporaryDirectory() as folder, run_plan(plan, Path(folder), compress=False, **options) as stored:
             study = stored.load()
     for message in failures(study) + untaken_landings(study):
         warn(message)
     return study
 
 
+@outputs.guarded()
 def run_plan(
     plan: Plan,
     out: Path,
@@ -96,10 +97,14 @@ def run_plan(
     overwrite: bool = False,
     progress: Progress | None = None,
     then: Callable[[xr.Dataset], None] | None = None,
+    compress: bool = True,
 ) -> xr.Dataset:
     """Run or resume a study in `out`. It counts as finished once `then` has had its results."""
     whole_number("workers", workers, 1)
-    require_disk(1.5 * Layout(plan).nbytes, out)
+    out = outputs.claim_folder(out, [], overwrite)
+    require_disk((0.7 if compress else 1.5) * Layout(plan).nbytes, out)
+    if scheduler is None:
+        require_memory(plan.memory(workers), "Use fewer workers, years or cells.")
     with runner(workers, scheduler) as run:
         checkpoints = Checkpoints(out, plan, overwrite)
         plan = checkpoints.plan
@@ -117,9 +122,10 @@ def run_plan(
         report(done, total)
         run(remaining, finished)
     with files.atomic(out / store.FILE) as scratch:
-        assemble(Layout(plan), checkpoints, scratch)
+        assemble(Layout(plan), checkpoints, scratch, compress)
+        checkpoints.adopt(scratch)
     store.remove_derived(out)
-    study = store.open_results(out)
+    study = store.open_unchecked(out / store.FILE)
     metrics = metric_tables.metrics_table(study)
     write_csv(metrics, out / "metrics.csv")
     write_csv(metric_tables.ranks_table(study, metrics), out / "ranks.csv")

@@ -101,6 +101,14 @@ class Plan:
         """Replicates in a batch, for each model."""
         return self.batch_sizes or [int(batches.size(world, self.replicates)) for world in self.worlds]
 
+    def memory(self, workers: int) -> float:
+        """Bytes, for as many of its largest pieces as can run at once."""
+        largest = max(
+            batches.piece_bytes(world, min(size, self.replicates), len(self.procedure_names))
+            for world, size in zip(self.worlds, self.sizes, strict=True)
+        )
+        return min(workers, sum(-(-self.replicates // size) for size in self.sizes)) * largest
+
     def best_case_pieces(self) -> list[Piece]:
         """One for each model that has pass marks, if the study asks."""
         first = [piece for piece in self.pieces() if piece.replicates[0] == 0 and self.best_case]

@@ -11,7 +11,7 @@ from spatial_redfish.capacity import require_memory
 from spatial_redfish.checks import whole_number
 from spatial_redfish.errors import InputError, warn
 from spatial_redfish.management.routine import NoFishing
-from spatial_redfish.results import store, stored_metrics
+from spatial_redfish.results import netcdf, store, stored_metrics
 from spatial_redfish.results.cautions import untaken_landings
 from spatial_redfish.results.scoring import Scorecard
 from spatial_redfish.results.tow_log import TowLog
@@ -97,7 +97,7 @@ def simulate(
             "map": json.dumps(small.cells.layers, separators=(",", ":")),
         }
     )
-    run = tows.added_to(xr.Dataset(variables, _coordinates(small, numbers), attributes))
+    run = netcdf.named(tows.added_to(xr.Dataset(variables, _coordinates(small, numbers), attributes)))
     for message in untaken_landings(run):
         warn(message)
     return run

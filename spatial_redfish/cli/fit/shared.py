@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from spatial_redfish import files
+from spatial_redfish import files, outputs
 from spatial_redfish.cli import assignments
 from spatial_redfish.errors import unwarned
 
@@ -25,7 +25,7 @@ def priors(given: list[str] | None, flag: str, example: str) -> dict[str, tuple[
 def require_free(out: Path | None, overwrite: bool, *others: str) -> None:
     """`others` are the files that the command writes besides the usual ones."""
     if out:
-        files.require_free_in(out, [*FILES, *others], overwrite)
+        outputs.claim_folder(out, [*FILES, *others], overwrite)
 
 
 def deliver(result: "Fit | Comparison", as_json: bool, out: Path | None) -> None:

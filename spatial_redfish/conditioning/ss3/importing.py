@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 
-from spatial_redfish import files
+from spatial_redfish import files, outputs
 from spatial_redfish.conditioning.ss3 import biology, fleets
 from spatial_redfish.conditioning.ss3.comparison import compare, largest_differences
 from spatial_redfish.conditioning.ss3.original import Original
@@ -42,10 +42,10 @@ class Imported:
     differences: pd.DataFrame
 
 
+@outputs.guarded()
 def import_ss3(report: str | os.PathLike[str], out: str | os.PathLike[str], *, overwrite: bool = False) -> Imported:
     """Write `out`/scenario.toml from the Report.sso of a Stock Synthesis model, version 3.24 or 3.30."""
-    folder = Path(out)
-    files.require_free_in(folder, [SCENARIO_FILE, COMPARISON_FILE], overwrite)
+    folder = outputs.claim_folder(out, [SCENARIO_FILE, COMPARISON_FILE], overwrite)
     found = Translation(Original(Report(report)))
     _add_frame(found)
     biology.add_life_history(found)
@@ -53,7 +53,7 @@ def import_ss3(report: str | os.PathLike[str], out: str | os.PathLike[str], *, o
     biology.add_movement(found)
     fishing = fleets.add_fleets(found)
     fleets.add_surveys(found)
-    files.require_free_in(folder, found.tables, overwrite)
+    outputs.claim_folder(folder, found.tables, overwrite)
     with TemporaryDirectory() as trial:  # so that a model which is refused leaves nothing behind
         try:
             comparison = compare(load_scenario(_write(found, Path(trial))), found, fishing)

@@ -10,7 +10,8 @@ import matplotlib.style
 import numpy as np
 import xarray as xr
 
-from spatial_redfish import files
+from spatial_redfish import files, outputs
+from spatial_redfish.capacity import require_memory
 from spatial_redfish.errors import InputError
 from spatial_redfish.figures.animation import encoding
 from spatial_redfish.figures.animation.reels import choose, make_reels
@@ -22,6 +23,7 @@ from spatial_redfish.results.store import open_results
 DOTS_PER_INCH = {".gif": 100, ".mp4": 150}
 
 
+@outputs.guarded()
 def animate(
     *results: xr.Dataset | str | os.PathLike[str],
     out: str | os.PathLike[str],
@@ -46,11 +48,11 @@ def animate(
         overwrite: replace `out` if it exists.
         progress: called with the frames done and the total.
     """
-    path = Path(out)
+    path = files.expanded(out)
     kind = path.suffix.lower()
     if kind not in DOTS_PER_INCH:
         raise InputError(f"{path}: an animation is a GIF or an MP4. Name a file that ends in .gif or .mp4.")
-    files.require_free(path, overwrite)
+    outputs.claim_file(path, overwrite)
     if not (isinstance(fps, Real) and 0.1 <= fps <= 50):
         raise InputError(f"fps: {fps!r} will not do. Give a number from 0.1 to 50.")
     if kind == ".mp4":
@@ -67,6 +69,10 @@ def animate(
     with matplotlib.style.context(["default", STYLE, {"hatch.linewidth": 0.6}]), files.atomic(path) as scratch:
         scratch.touch()
         stage = Stage(reels, DOTS_PER_INCH[kind])
+        if kind == ".gif":  # which is encoded only once every frame is drawn
+            require_memory(
+                2.0 * len(reels[0]) * np.prod(stage.canvas.get_width_height()), "Ask for fewer years, or an MP4."
+            )
 
         def frames() -> Iterator[np.ndarray]:
             for number in range(len(reels[0])):

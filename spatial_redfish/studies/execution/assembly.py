@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from spatial_redfish.management.metrics import BIOMASS
-from spatial_redfish.results import store, stored_metrics
+from spatial_redfish.results import netcdf, store, stored_metrics
 from spatial_redfish.scenario.printing import to_toml
 from spatial_redfish.simulation.record import SERIES, coordinates
 from spatial_redfish.studies import best_case
@@ -74,22 +74,16 @@ class Layout:
         return wide
 
 
-def assemble(layout: Layout, checkpoints: Checkpoints, path: Path) -> None:
+def assemble(layout: Layout, checkpoints: Checkpoints, path: Path, compress: bool) -> None:
     """A procedure that failed in any batch of a model is NaN in all of them."""
     by_model = [list(pieces) for _, pieces in groupby(layout.plan.pieces(), lambda piece: piece.model)]
     errors = [_errors(pieces, checkpoints) for pieces in by_model]
-    _header(layout, errors).merge(_best_cases(layout.plan, checkpoints), combine_attrs="no_conflicts").to_netcdf(
-        path, engine="netcdf4"
-    )
-    with netCDF4.Dataset(path, "a") as file:
-        file.set_fill_off()
+    header = _header(layout, errors).merge(_best_cases(layout.plan, checkpoints), combine_attrs="no_conflicts")
+    with netCDF4.Dataset(path, "w") as file:
+        netcdf.write(header, file)
         for name in layout.axes:
-            variable = file.createVariable(
-                NAMES.get(name, name), "f8" if name == "score" else "f4", layout.dimensions(name)
-            )
-            variable.setncatts(_attributes(name, layout.plan.models[0].biomass_unit))
-        file.set_auto_maskandscale(False)
-        file.set_fill_on()
+            about, kind = _attributes(name, layout.plan.models[0].biomass_unit), "f8" if name == "score" else "f4"
+            netcdf.create(file, NAMES.get(name, name), kind, layout.dimensions(name), about, compress)
         for pieces, failures in zip(by_model, errors, strict=True):
             _write_model(file, layout, pieces, checkpoints, failures)
             for piece in pieces:
@@ -106,8 +100,8 @@ def _write_own(
             values = stored[f"{n}/{name}"]
             if name not in file.variables:
                 layout.axes[name] = ("year", "cell")[: values.ndim - 1]
-                variable = file.createVariable(name, "f4", layout.dimensions(name), fill_value=np.nan)
-                variable.setncatts(store.describe_own(name, str(stored[f"unit/{name}"])))
+                about = store.describe_own(name, str(stored[f"unit/{name}"]))
+                netcdf.create(file, name, "f4", layout.dimensions(name), about)
             rows = slice(piece.replicates[0], piece.replicates[-1] + 1)
             file[name][piece.model, n, rows] = layout.widen(name, piece.model, values)
 

@@ -1,5 +1,6 @@
 """Finished pieces on disk, so that an interrupted study can resume."""
 
+import hashlib
 import json
 import os
 import shutil
@@ -11,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from spatial_redfish import files
+from spatial_redfish import files, outputs
 from spatial_redfish.errors import InputError, warn
 from spatial_redfish.results import store
 from spatial_redfish.simulation.model import Model
@@ -20,6 +21,7 @@ from spatial_redfish.studies.execution.pieces import Arrays, Piece
 from spatial_redfish.studies.plan import Plan
 
 FORMAT = 1
+REPLACEABLE = "files that it may replace"
 
 
 class Checkpoints:
@@ -27,23 +29,46 @@ class Checkpoints:
 
     def __init__(self, out: Path, plan: Plan, overwrite: bool) -> None:
         self.folder, self.plan = out / "unfinished-study", plan
-        manifest = self.folder / "settings.json"
+        self.manifest, self.overwrite = self.folder / "settings.json", overwrite
         wanted = {"checkpoint format": str(FORMAT), **fingerprint(plan)}
-        found = _read(manifest)
+        found = _read(self.manifest)
         if found and found.get("engine") == "1" and not overwrite:
             if self._take_over(found):
+                self._require_own_files(found)
                 return
             found = None
         changed = ", ".join(key for key in wanted if found is None or found.get(key) != wanted[key])
         if found and not changed:
             self.plan = replace(plan, batch_sizes=found.get("batch sizes", ()))
+            self._require_own_files(found)
             return
         if found is not None and not overwrite:
             raise _other_study(out, changed)
-        files.require_free_in(out, store.files_in(out), overwrite)
+        outputs.claim_folder(out, store.files_in(out), overwrite)
         self.discard()
-        with files.atomic(manifest) as scratch:
-            scratch.write_text(json.dumps({**wanted, "batch sizes": plan.sizes}, indent=1))
+        self._write({**wanted, "batch sizes": plan.sizes, REPLACEABLE: list(self._present().values())})
+
+    def adopt(self, results: Path) -> None:
+        """These are the study's own results, which it may replace if it has to resume before it is done."""
+        found = _read(self.manifest) or {}
+        self._write(found | {"own": [*found.get("own", []), _digest(results)]})
+
+    def _require_own_files(self, found: dict[str, Any]) -> None:
+        """Another command may have put its results here since the study stopped."""
+        present, allowed = self._present(), found.get(REPLACEABLE, [])
+        if self.overwrite:
+            self._write(found | {REPLACEABLE: list(present.values())})
+        elif present.get(store.FILE) not in found.get("own", []):
+            outputs.claim_folder(self.folder.parent, [name for name in present if present[name] not in allowed], False)
+
+    def _present(self) -> dict[str, str]:
+        """The digests of the files that its results would replace."""
+        out = self.folder.parent
+        return {name: _digest(out / name) for name in store.files_in(out) if (out / name).is_file()}
+
+    def _write(self, settings: dict[str, Any]) -> None:
+        with files.atomic(self.manifest) as scratch:
+            scratch.write_text(json.dumps(settings, indent=1))
 
     def _take_over(self, found: dict[str, Any]) -> bool:
         """Finish the study of an earlier engine if it has every piece. Otherwise set them aside, to start afresh."""
@@ -58,7 +83,7 @@ class Checkpoints:
             )
             self.plan = earlier
             return True
-        files.require_free_in(self.folder.parent, store.files_in(self.folder.parent), overwrite=False)
+        outputs.claim_folder(self.folder.parent, store.files_in(self.folder.parent), overwrite=False)
         aside = next(filterfalse(os.path.lexists, (self.folder.with_name(f"earlier-pieces-{n}") for n in count(1))))
         self.folder.rename(aside)
         warn(f"{aside}: these pieces are of an earlier release, whose reference points differ. They are run again.")
@@ -84,6 +109,11 @@ class Checkpoints:
 
     def _path(self, piece: Piece) -> Path:
         return self.folder / f"{piece.name}.npz"
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def _other_study(out: Path, changed: str) -> InputError:

@@ -1,17 +1,24 @@
 """A Dask cluster as a pool of workers."""
 
-from collections.abc import Iterator
-from concurrent.futures import CancelledError
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+import cloudpickle
 
 from spatial_redfish.errors import InputError, require_extra
+from spatial_redfish.studies.execution.fingerprint import stored_files
+from spatial_redfish.studies.execution.pieces import Arrays, Piece
+from spatial_redfish.studies.plan import ENGINE
 from spatial_redfish.version import __version__
 
 if TYPE_CHECKING:
     from spatial_redfish.studies.execution.workers import Pool
 
-CONNECT_SECONDS, FIRST_WORKER_SECONDS = 10, 120
+CONNECT_SECONDS, FIRST_WORKER_SECONDS, NO_WORKER_SECONDS = 10, 120, 30
+RESUME = "Finished pieces are kept: run the study again to resume."
 
 
 @contextmanager
@@ -25,25 +32,63 @@ def connect(address: str) -> Iterator["Pool"]:
             f"scheduler {address}: no answer. Start `dask scheduler`, and give the address that it prints."
         ) from error
 
-    def installed_version() -> str:  # local, so that it travels by value to workers without the package
-        try:
-            from spatial_redfish import version
-        except ImportError:
-            return "none"
-        return version.__version__
-
     with client:
         try:
             client.wait_for_workers(1, timeout=FIRST_WORKER_SECONDS)
         except TimeoutError as error:
             raise InputError(f"scheduler {address}: it has no workers. Start `dask worker {address}`.") from error
-        for worker, version in client.run(installed_version).items():
-            if version != __version__:
-                raise InputError(f"worker {worker}: its spatial-redfish is {version}. Install {__version__} there.")
+        executor, run_checked, last_seen = client.get_executor(pure=False), _checked_runner(), time.monotonic()
+
+        def submit(piece: Piece) -> Future[Arrays]:
+            return executor.submit(run_checked, cloudpickle.dumps(piece), stored_files(piece.scorecard.scenario))
+
+        def size() -> int:
+            nonlocal last_seen
+            if threads := sum(client.nthreads().values()):
+                last_seen = time.monotonic()
+            elif time.monotonic() - last_seen > NO_WORKER_SECONDS:
+                raise InputError(
+                    f"scheduler {address}: it has had no workers for {NO_WORKER_SECONDS} seconds. {RESUME}"
+                )
+            return max(threads, 1)
+
         try:
-            yield client.get_executor(pure=False), lambda: max(sum(client.nthreads().values()), 1)
-        except (distributed.KilledWorker, distributed.comm.CommClosedError, CancelledError) as error:
+            yield submit, size
+        except (distributed.KilledWorker, OSError, CancelledError) as error:
             raise InputError(
-                f"scheduler {address}: the cluster lost a piece ({type(error).__name__}). "
-                "Finished pieces are kept: run the study again to resume."
+                f"scheduler {address}: the cluster lost a piece ({type(error).__name__}). {RESUME}"
             ) from error
+        except ImportError as error:
+            raise InputError(f"scheduler {address}: {error}. {RESUME}") from None
+
+
+def _checked_runner() -> Callable[[bytes, dict[str, str]], Arrays]:
+    """A worker may join at any time, so each piece checks the one that it lands on.
+
+    The function is local so that it travels by value, to workers with another release or with none.
+    """
+    ours = f"{__version__} (engine {ENGINE})"
+
+    def run_checked(packed: bytes, digests: dict[str, str]) -> Any:
+        import pickle
+
+        from distributed import get_worker
+
+        worker = f"worker {get_worker().address}"
+        try:
+            from spatial_redfish import version
+            from spatial_redfish.studies import plan
+            from spatial_redfish.studies.execution import fingerprint, pieces
+
+            theirs = f"{version.__version__} (engine {plan.ENGINE})"
+        except ImportError:
+            theirs = "absent or too old"
+        if theirs != ours:
+            raise ImportError(f"{worker}: its spatial-redfish is {theirs}. Install {ours} there")
+        piece = pickle.loads(packed)
+        found = fingerprint.stored_files(piece.scorecard.scenario)
+        for name in (name for name in digests if found[name] != digests[name]):
+            raise ImportError(f"{worker}: its copy of {name} is missing or differs. Copy ours to the same path")
+        return pieces.run_piece(piece)
+
+    return run_checked

@@ -2,12 +2,14 @@
 
 import hashlib
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import cloudpickle
 
+from spatial_redfish.errors import InputError
 from spatial_redfish.geography.cells import map_path
 from spatial_redfish.management.procedures import Composed
 from spatial_redfish.scenario import conditioned
@@ -21,8 +23,7 @@ def fingerprint(plan: Plan) -> dict[str, str]:
     """By what each is of. Settings that a later release adds leave them alone."""
     procedures = [each for model in plan.models for each in plan.procedures_of(model)]
     stored = [path for model in plan.models for path in (map_path(model), conditioned.path_of(model)) if path]
-    closures = [closure for model in plan.models for closure in model.closures.values()]
-    stored += [Path(x.polygon) for c in closures for x in (c, c.unless) if x and isinstance(x.polygon, str)]
+    stored += [path for model in plan.models for path in _polygons(model)]
     found = {
         "engine": str(plan.engine),
         "seed": str(plan.seed),
@@ -63,3 +64,25 @@ def _pickled(function: object) -> str:
 
 def _digest(parts: Iterable[str]) -> str:
     return hashlib.sha256(json.dumps(list(parts)).encode()).hexdigest()
+
+
+def stored_files(model: Scenario) -> dict[str, str]:
+    """The digests of a scenario's map, conditioned model and polygons, by the names that it gives them."""
+    finders: dict[str | None, Callable[[], Any]] = {
+        model.geography.map and f"the map {model.geography.map}": lambda: map_path(model),
+        model.history.conditioned and f"the model {model.history.conditioned}": lambda: conditioned.path_of(model),
+        **{str(path): partial(Path, path) for path in _polygons(model)},
+    }
+    found = {}
+    for name, find in finders.items():
+        if name:
+            try:
+                found[name] = hashlib.sha256(find().read_bytes().replace(b"\r\n", b"\n")).hexdigest()
+            except (OSError, InputError):
+                found[name] = ""
+    return found
+
+
+def _polygons(model: Scenario) -> list[Path]:
+    closures = (x for each in model.closures.values() for x in (each, each.unless))
+    return [Path(x.polygon) for x in closures if x and isinstance(x.polygon, str)]

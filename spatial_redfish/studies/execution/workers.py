@@ -7,8 +7,9 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import contextmanager, suppress
+from functools import partial
 
 import loky
 import psutil
@@ -18,8 +19,8 @@ from spatial_redfish.studies.execution.pieces import Arrays, Piece, run_piece
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 Finished = Callable[[Piece, Arrays], None]
-Pool = tuple[Executor, Callable[[], int]]
-"""An executor, and how many pieces it can run at once."""
+Pool = tuple[Callable[[Piece], Future[Arrays]], Callable[[], int]]
+"""How to start a piece, and how many can run at once. The second is asked every second, and may raise."""
 
 
 def cores() -> int:
@@ -52,18 +53,18 @@ def _feed(pool: Pool, pieces: Sequence[Piece], finished: Finished, *, take_part:
 
     This process can take part as one more worker, which saves starting one.
     """
-    executor, size = pool
+    submit, size = pool
     waiting = deque(pieces)
     running: dict[Future[Arrays], Piece] = {}
     while waiting or running:
         slots = size()
         while len(waiting) > take_part and len(running) < (2 * slots if len(waiting) > 2 * slots else slots):
             piece = waiting.popleft()
-            running[executor.submit(run_piece, piece)] = piece
+            running[submit(piece)] = piece
         if take_part and waiting:
             piece = waiting.popleft()
             finished(piece, run_piece(piece))
-        for future in wait(running, 0 if take_part and waiting else None, FIRST_COMPLETED).done:
+        for future in wait(running, 0 if take_part and waiting else 1, FIRST_COMPLETED).done:
             finished(running.pop(future), future.result())
 
 
@@ -72,7 +73,7 @@ def _local(workers: int) -> Iterator[Pool]:
     """Loky starts fresh interpreters, and unlike multiprocessing it needs no guard in the user's script."""
     executor = loky.ProcessPoolExecutor(workers, initializer=_follow, initargs=(os.getpid(),), env=ONE_THREAD)
     try:
-        yield executor, lambda: workers
+        yield partial(executor.submit, run_piece), lambda: workers
     except BrokenExecutor as error:
         raise InputError(
             "a worker process died. Finished pieces are kept: run the study again to resume, "
