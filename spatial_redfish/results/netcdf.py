@@ -1,8 +1,10 @@
 """Writing NetCDF files that are small, carry checksums, and follow the CF conventions."""
 
-from collections.abc import Mapping, Sequence
-from itertools import product
-from typing import Any
+import zlib
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
 
 import netCDF4
 import numpy as np
@@ -29,6 +31,7 @@ LABELS = {
     "model_map": "map of the model",
 }
 """Long names, where the variable's own name in words will not do."""
+SEAL = b"spatial-redfish crc32 "
 REPLICATES_IN_A_CHUNK, LARGEST_CHUNK = 100, 500_000
 
 
@@ -94,18 +97,27 @@ def write(dataset: xr.Dataset, file: netCDF4.Dataset) -> None:
         file.setncattr("coordinates", " ".join(labels))
 
 
-def read_through(file: netCDF4.Dataset) -> None:
-    """Read every value that has a checksum, which raises if one is damaged."""
-    file.set_auto_maskandscale(False)
-    for variable in file.variables.values():
-        if variable.dtype is str:
-            variable[...]
-        elif variable.filters()["fletcher32"]:
-            variable.set_var_chunk_cache(size=0)
-            chunk: Any = variable.chunking()
-            parts = [
-                [slice(x, x + step) for x in range(0, size, step)] if axis in ("model", "replicate") else [slice(None)]
-                for axis, size, step in zip(variable.dimensions, variable.shape, chunk, strict=True)
-            ]
-            for part in product(*parts):
-                variable[part]
+@contextmanager
+def writing(path: Path) -> Iterator[netCDF4.Dataset]:
+    """A new file, which ends in a checksum of the whole. NetCDF ignores it, and keeps none of its own for text."""
+    with netCDF4.Dataset(path, "w") as file:
+        yield file
+    with path.open("r+b") as stream:
+        stream.write(_seal(stream, path.stat().st_size))
+
+
+def _seal(stream: BinaryIO, size: int) -> bytes:
+    checksum = 0
+    while size > 0 and (part := stream.read(min(size, 2**22))):
+        checksum, size = zlib.crc32(part, checksum), size - len(part)
+    return SEAL + b"%08x" % checksum
+
+
+def is_damaged(path: Path) -> bool:
+    """Asked before NetCDF opens a file, since damage can crash it. One that another program saved has no seal."""
+    with path.open("rb") as stream:
+        head = stream.read(48)
+        start = 40 if head[8:9] == b"\0" else 28  # where each version of HDF5 says how long its part is
+        size = int.from_bytes(head[start : start + 8], "little")
+        stream.seek(0)
+        return path.stat().st_size == size + len(SEAL) + 8 and _seal(stream, size) != stream.read()

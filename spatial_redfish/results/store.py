@@ -85,20 +85,20 @@ def _derived(folder: Path) -> list[Path]:
 
 
 def save(dataset: xr.Dataset, folder: Path) -> None:
-    with files.atomic(folder / FILE) as scratch, netCDF4.Dataset(scratch, "w") as file:
+    with files.atomic(folder / FILE) as scratch, netcdf.writing(scratch) as file:
         netcdf.write(dataset, file)
     remove_derived(folder)
 
 
 def open_results(place: str | os.PathLike[str]) -> xr.Dataset:
-    """The results in a folder or file, once their checksums have been checked. Values are unpacked as needed."""
+    """The results in a folder or file, once its checksum has been checked. Values are unpacked as needed."""
     path = files.expanded(place)
     path = path / FILE if path.is_dir() else path
     try:
-        with netCDF4.Dataset(path) as file:
-            if (version := file.__dict__["results_format"]) == FORMAT:
-                netcdf.read_through(file)
-                return open_unchecked(path)
+        if netcdf.is_damaged(path):
+            raise OSError
+        if (version := (dataset := _open(path)).attrs["results_format"]) == FORMAT:
+            return dataset
     except FileNotFoundError:
         raise InputError(f"{path}: no such file. Name the --out folder of a finished run or study.") from None
     except (OSError, RuntimeError, AttributeError, ValueError, KeyError):
@@ -109,7 +109,7 @@ def open_results(place: str | os.PathLike[str]) -> xr.Dataset:
     raise InputError(f"{path}: this release reads results format {FORMAT}, not {version}. Upgrade it.")
 
 
-def open_unchecked(path: Path) -> xr.Dataset:
+def _open(path: Path) -> xr.Dataset:
     """From a copy in memory, so that the file is free to be replaced. Only Windows needs that for a large one."""
     if os.name != "nt" and path.stat().st_size > LARGEST_COPY:
         return xr.open_dataset(path, engine="netcdf4")

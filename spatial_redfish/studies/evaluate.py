@@ -125,7 +125,7 @@ def run_plan(
         assemble(Layout(plan), checkpoints, scratch, compress)
         checkpoints.adopt(scratch)
     store.remove_derived(out)
-    study = store.open_unchecked(out / store.FILE)
+    study = store.open_results(out)
     metrics = metric_tables.metrics_table(study)
     write_csv(metrics, out / "metrics.csv")
     write_csv(metric_tables.ranks_table(study, metrics), out / "ranks.csv")

@@ -165,7 +165,7 @@ def _surveys(found: dict[str, pd.DataFrame], file: str, options: Options, notes:
             raise InputError(f"{file}: every year of '{name}' has the same total. Give numbers, not proportions.")
         surveys[name] = kept = rows if options.length_range else rows.loc[:, usually[0] : usually[-1]]
         notes.append(
-            f"'{name}' is fitted at {kept.columns[0]:g}–{kept.columns[-1]:g} cm, where {(kept == 0).sum(axis=None)} "
+            f"'{name}' is fitted at {kept.columns[0]:g}–{kept.columns[-1]:g} cm, where {(kept.to_numpy() == 0).sum()} "
             f"of {kept.size} numbers are zero and count as missing."
         )
     return surveys

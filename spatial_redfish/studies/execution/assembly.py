@@ -79,7 +79,7 @@ def assemble(layout: Layout, checkpoints: Checkpoints, path: Path, compress: boo
     by_model = [list(pieces) for _, pieces in groupby(layout.plan.pieces(), lambda piece: piece.model)]
     errors = [_errors(pieces, checkpoints) for pieces in by_model]
     header = _header(layout, errors).merge(_best_cases(layout.plan, checkpoints), combine_attrs="no_conflicts")
-    with netCDF4.Dataset(path, "w") as file:
+    with netcdf.writing(path) as file:
         netcdf.write(header, file)
         for name in layout.axes:
             about, kind = _attributes(name, layout.plan.models[0].biomass_unit), "f8" if name == "score" else "f4"

@@ -12,7 +12,7 @@ import pytest
 import xarray as xr
 
 import spatial_redfish as sr
-from spatial_redfish.studies.execution import batches, workers
+from spatial_redfish.studies.execution import batches, cluster, workers
 
 MODELS = {
     f"m{n}": sr.load_scenario("om1", {"time.last_year": 2030, "fleets.trawl.kill_ratio": 1 + n / 10}) for n in range(6)
@@ -141,9 +141,7 @@ def test_a_killed_study_leaves_old_results_whole_and_no_workers_and_resumes(cli,
     assert Path("a/metrics.csv").read_bytes() == Path("b/metrics.csv").read_bytes()
 
 
-def test_a_cluster_gives_the_same_results_although_a_worker_is_killed(serial, tmp_path):
-    distributed = pytest.importorskip("distributed")
-
+def test_a_cluster_gives_the_same_results_although_a_worker_is_killed(serial, own_cluster, tmp_path):
     def fatal_once(seen):
         """As a limit of 3 kt, but the first worker to reach 2025 is killed."""
         if seen.year == 2025:
@@ -154,20 +152,10 @@ def test_a_cluster_gives_the_same_results_although_a_worker_is_killed(serial, tm
                 pass
         return 3
 
-    loopback = {"host": "127.0.0.1", "dashboard_address": None}
-    with distributed.LocalCluster(n_workers=0, **loopback) as cluster:
-        address = cluster.scheduler_address
-        start = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--host", "127.0.0.1"]
-        options = ["--nthreads", "1", "--no-nanny", "--no-dashboard", "--local-directory", str(tmp_path)]
-        processes = [subprocess.Popen([*start, *options], stderr=subprocess.DEVNULL) for _ in range(2)]
-        try:
-            wait_for(lambda: len(cluster.scheduler.workers) == 2)
-            results = study(["mp1", "mp45", fatal_once], scheduler=address)
-            assert sorted(process.poll() is None for process in processes) == [False, True]
-        finally:
-            for process in processes:
-                process.kill()
-                process.wait()
+    address, start = own_cluster
+    processes = [start(), start()]
+    results = study(["mp1", "mp45", fatal_once], scheduler=address)
+    assert sorted(process.poll() is None for process in processes) == [False, True]
     xr.testing.assert_equal(results.sel(procedure=["mp1", "mp45"]), serial)
     assert (results.catch_limit.sel(procedure="fatal_once", year=2030) == 3).all()
 
@@ -177,3 +165,57 @@ def test_a_missing_extra_names_its_install_command(monkeypatch, tmp_path):
     with pytest.raises(sr.InputError, match=r'pip install ".\[cluster\]"'):
         study(scheduler="tcp://127.0.0.1:1", out=tmp_path / "a")
     assert not (tmp_path / "a").exists()
+
+
+@pytest.fixture
+def own_cluster(tmp_path):
+    """Its scheduler's address, and a function that starts a worker after running some code in it."""
+    distributed, processes = pytest.importorskip("distributed"), []
+    with distributed.LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as local:
+
+        def start(first=""):
+            code = f"{first}\nfrom distributed.cli.dask_worker import main; main()"
+            options = ["--nthreads", "1", "--no-nanny", "--no-dashboard", "--local-directory", str(tmp_path)]
+            command = [sys.executable, "-c", code, local.scheduler_address, "--host", "127.0.0.1", *options]
+            processes.append(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+            wait_for(lambda: len(local.scheduler.workers) == sum(each.poll() is None for each in processes))
+            return processes[-1]
+
+        yield local.scheduler_address, start
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_losing_the_last_worker_ends_in_a_message_and_the_study_resumes(serial, own_cluster, tmp_path, monkeypatch):
+    address, start = own_cluster
+    worker = start()
+    monkeypatch.setattr(cluster, "NO_WORKER_SECONDS", 1)
+    with pytest.raises(sr.InputError, match=r"no workers.*run the study again"):
+        study(scheduler=address, out=tmp_path / "out", progress=lambda done, _: done and worker.kill())
+    assert list(tmp_path.glob("out/*/*.npz"))
+    xr.testing.assert_identical(study(out=tmp_path / "out"), serial)
+
+
+@pytest.mark.parametrize(
+    ("difference", "message"),
+    [
+        ("import spatial_redfish.version as v; v.__version__ = '0.0.1'", r"its spatial-redfish is 0\.0\.1"),
+        (
+            "import spatial_redfish.scenario.conditioned as c; c.path_of = lambda _: c.FOLDER / 'gulf.nc'",
+            "its copy of the model .* differs",
+        ),
+    ],
+)
+def test_a_worker_that_joins_late_is_checked(own_cluster, difference, message):
+    address, start = own_cluster
+    first = start()
+
+    def swap(done, _total):
+        if first.poll() is None:
+            first.kill()
+            first.wait()
+            start(difference)
+
+    with pytest.raises(sr.InputError, match=message):
+        study(scheduler=address, progress=swap)
