@@ -99,7 +99,7 @@ def _live(
                 total = max(work[fishing, age, r] - math.log(after[n, s, age, r]), 1e-12)
                 exposed, survival = (0 - math.expm1(0 - total)) / total, math.exp(0 - total)
             if s == spawning_season:
-                work[spawning, age, r] = there * (1.0 if spawning_gone is None else survival**spawning_gone)
+                work[spawning, age, r] = there if spawning_gone is None else there * survival**spawning_gone
             work[s, age, r], work[alive, age, r] = there * exposed, there * survival
     reaching, spawners = lanes(1), lanes(0)
     for age in range(ages):  # each age's survival through the year becomes the number that begins it

@@ -41,6 +41,7 @@ def mse(
         str | None, typer.Option(metavar="ADDRESS", help="Run on the workers of this Dask scheduler instead.")
     ] = None,
     report: Annotated[bool, typer.Option(help="Write report.html.")] = True,
+    language: options.Language = "en",
     model: options.ModelClass = None,
     overwrite: options.Overwrite = False,
 ) -> None:
@@ -48,14 +49,17 @@ def mse(
 
     An interrupted study resumes when the same command is given again.
     """
-    from spatial_redfish.cli.terminal import progress_bar
+    from spatial_redfish.cli.terminal import progress_bar, show_verdict
     from spatial_redfish.results.cautions import failures
+    from spatial_redfish.results.standings import Summary
+    from spatial_redfish.results.words import Words
     from spatial_redfish.scenario.study import load_study
     from spatial_redfish.studies import named_procedures
     from spatial_redfish.studies.evaluate import run_plan
     from spatial_redfish.studies.execution.workers import cores
     from spatial_redfish.studies.plan import plan_study
 
+    Words(language)
     chosen = map(options.procedure, options.names(procedures, "--procedures") or [])
     plan = plan_study(
         load_study(study),
@@ -71,7 +75,7 @@ def mse(
     def write(dataset: "xr.Dataset") -> None:
         from spatial_redfish.figures.reports.study_report import write_report
 
-        write_report(dataset, out / "report.html")
+        write_report(dataset, out / "report.html", language=language)
 
     with progress_bar("Simulating") as progress:
         dataset = run_plan(
@@ -87,12 +91,13 @@ def mse(
     for line in failures(dataset):
         print(f"Warning: {line}", file=sys.stderr)
     print(f"\nSimulated results: {out / ('report.html' if report else 'results.nc')}")
+    show_verdict(Summary(dataset, language))
 
 
 def _show(study: "xr.Dataset") -> None:
     from spatial_redfish.cli.terminal import show_table
+    from spatial_redfish.results.findings import findings
     from spatial_redfish.results.standings import Summary
-    from spatial_redfish.results.verdict import verdict
 
     summary = Summary(study)
     for title, models in summary.groups():
@@ -127,4 +132,5 @@ def _show(study: "xr.Dataset") -> None:
     headings, abundances = summary.abundance_table()
     if abundances:
         show_table(f"Mean (and CV) over the last 30 years, in units of {summary.unit}", headings, abundances)
-    print(*verdict(summary), sep="\n")
+    for line in findings(summary):
+        print(line)

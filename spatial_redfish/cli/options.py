@@ -18,6 +18,7 @@ ResultsFolder = Annotated[Path, typer.Argument(metavar="DIR", help="The --out fo
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace what is already there.")]
 Workers = Annotated[int | None, typer.Option(help="Processes; one for each core by default.")]
+Language = Annotated[str, typer.Option(metavar="en|fr", help="Of the report and the verdict: English or French.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 PROCEDURE_HELP = "a built-in name, a TOML path, or FILE.py:FUNCTION (which runs that file)"
 Objectives = Annotated[

@@ -58,3 +58,9 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task(label, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def show_verdict(summary: Any) -> None:
+    from spatial_redfish.results.verdict import verdict
+
+    print("", *verdict(summary), sep="\n")

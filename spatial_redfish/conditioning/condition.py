@@ -91,6 +91,7 @@ def condition(
     layout = (settings.time.first_year, list(settings.time.seasons), settings.species, world.units)
     by_fleet = dict(zip(settings.fleets, replay.harvest_rate, strict=True)) if len(settings.fleets) > 1 else {}
     biomass = diagnostics.biomass(problem, replay)
+    residuals = diagnostics.index_residuals(everything, problem, replay, random)
     return Conditioning(
         scenario=settings,
         model=Conditioned(
@@ -99,9 +100,10 @@ def condition(
             parameters.start,
             parameters.stored_shifts(x[:count]),
             by_fleet=by_fleet,
+            fits=diagnostics.stored_fits(settings, data, residuals),
         ),
         estimates=diagnostics.estimates(problem, mode, drawn),
-        residuals=diagnostics.index_residuals(everything, problem, replay, random),
+        residuals=residuals,
         length_residuals=diagnostics.length_residuals(problem, replay),
         biomass=biomass,
         retrospective=peels,

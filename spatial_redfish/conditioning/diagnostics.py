@@ -1,6 +1,7 @@
 """How well a fit is determined, and how well it follows its data."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from spatial_redfish.conditioning.data import Data
 from spatial_redfish.conditioning.mode import Mode, find_mode
 from spatial_redfish.conditioning.posterior import Posterior
 from spatial_redfish.conditioning.replay import Problem, Replay
+from spatial_redfish.scenario.schema import Scenario
 
 TAILS = (0.05, 0.95)
 UNINFORMED = 0.8
@@ -51,6 +53,26 @@ def index_residuals(everything: Data, problem: Problem, replay: Replay, random: 
         columns |= {"lower": lower, "upper": upper, "residual": np.log(seen / fitted[:, 0]) / sd}
         tables.append(pd.DataFrame(columns | {"used": np.isin(years, used.years) | index.averaged}))
     return pd.concat(tables, ignore_index=True)
+
+
+def stored_fits(scenario: Scenario, data: Data, residuals: pd.DataFrame) -> list[dict[str, Any]]:
+    """The rows of `index_residuals`, as a conditioned model keeps them for reports."""
+    found = []
+    for index in data.indices:
+        rows, own = residuals[residuals["series"] == index.name], scenario.stocks.get(index.species[0])
+        columns = ("observed", "fitted", "lower", "upper")
+        found.append(
+            {
+                "survey": scenario.surveys[index.survey].label or index.survey,
+                "species": "" if index.species == scenario.species else (own and own.label) or index.species[0],
+                "large": index.large,
+                "averaged": index.averaged,
+                "unit": "" if index.relative else scenario.biomass_unit,
+                "years": rows["year"].tolist(),
+                **{name: [float(f"{x:.4g}") for x in rows[name]] for name in columns},
+            }
+        )
+    return found
 
 
 def length_residuals(problem: Problem, replay: Replay) -> pd.DataFrame:

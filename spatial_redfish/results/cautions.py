@@ -3,11 +3,14 @@
 import numpy as np
 import xarray as xr
 
+from spatial_redfish.results.words import Words
+
+ENGLISH = Words()
 NOTICEABLE = 0.01
 """Of a year's landings."""
 
 
-def untaken_landings(results: xr.Dataset) -> list[str]:
+def untaken_landings(results: xr.Dataset, say: Words = ENGLISH) -> list[str]:
     """A line for each model whose stock could not yield the landings of its history."""
     if results.attrs["kind"] == "run":
         histories = {results.attrs["model"]: (results, "annual_catch", results.attrs["first_projection_year"])}
@@ -18,25 +21,39 @@ def untaken_landings(results: xr.Dataset) -> list[str]:
     lines = []
     for model, (data, catch, start) in histories.items():
         past = data.sel(year=slice(None, start - 1))
+        if not np.nansum(past["shortfall"].values):
+            continue
         missed, landed = past["shortfall"].mean("replicate").values, past[catch].sum("stock").mean("replicate").values
         if len(years := past["year"].values[missed > NOTICEABLE * (missed + landed)]):
-            when = f"{years[0]}" if len(years) == 1 else f"{len(years)} years from {years[0]} to {years[-1]}"
+            span = say("{n} years from {first} to {last}", n=len(years), first=years[0], last=years[-1])
             lines.append(
-                f"{model}: the landings of the history cannot be taken in {when}: {np.nansum(missed):,.4g} of "
-                f"{np.nansum(missed + landed):,.0f} {past[catch].attrs['units']} are missed. Check their unit, the "
-                "size of the stock, and any closures."
+                say(
+                    "{model}: the landings of the history cannot be taken in {when}: {missed} of {all} {unit} are "
+                    "missed. Check their unit, the size of the stock, and any closures.",
+                    model=model,
+                    when=years[0] if len(years) == 1 else span,
+                    missed=say.number(f"{np.nansum(missed):,.4g}"),
+                    all=say.number(f"{np.nansum(missed + landed):,.0f}"),
+                    unit=past[catch].attrs["units"],
+                )
             )
     return lines
 
 
-def failed_fits(results: xr.Dataset) -> list[str]:
+def failed_fits(results: xr.Dataset, say: Words = ENGLISH) -> list[str]:
     """A line for each procedure of a run or a study that had to fall back on a failed assessment."""
     counts = results[["fits", "failed_fits"]]
     if "procedure" not in counts.dims:
         counts = counts.expand_dims(procedure=[results.attrs["procedure"]])
     totals = counts.sum([axis for axis in counts.dims if axis != "procedure"]).to_dataframe()
     return [
-        f"{name}: {failed:,.0f} of {fits:,.0f} assessments failed ({failed / fits:.1%}), and it used its fallback."
+        say(
+            "{name}: {failed} of {all} assessments failed ({share}), and it used its fallback.",
+            name=name,
+            failed=say.number(f"{failed:,.0f}"),
+            all=say.number(f"{fits:,.0f}"),
+            share=say.percent(failed / fits, ".1%"),
+        )
         for name, fits, failed in totals[["fits", "failed_fits"]].itertuples()
         if failed
     ]

@@ -61,6 +61,9 @@ class ModelView:
         """The stocks of each species."""
         for stock in self.stocks:
             self.species.setdefault(own["stock_species"].sel(stock=stock).item(), []).append(stock)
+        self._stocks, self._procedures, self._last = names(own, "stock"), names(own, "procedure"), ""
+        self._read: dict[str, np.ndarray] = {}
+        self._references: dict[str, np.ndarray] = {}
 
     def stock(self, name: str | None) -> str:
         return choose("stock", name, list(dict.fromkeys(self.scored + self.stocks)))
@@ -68,24 +71,35 @@ class ModelView:
     def procedure(self, name: str | None) -> str:
         """By default, the first that fishes."""
         if name is None:
-            return next((each for each in self.working if np.nansum(self._future_catch(each)) > 0), self.working[0])
+            return next(filter(self.fishes, self.working), self.working[0])
         if choose("procedure", name, names(self.data, "procedure")) not in self.working:
             raise InputError(f"procedure: '{name}' failed under '{self.name}'. See `error` in the results.")
         return name
 
-    def _future_catch(self, procedure: str) -> np.ndarray:
-        return self.data["catch"].sel(procedure=procedure, year=slice(self.start, None))[:16].values
+    def fishes(self, procedure: str) -> bool:
+        return bool(np.nansum(self.values("catch", procedure, self.stocks)[:, self.years >= self.start]) > 0)
+
+    def values(self, name: str, procedure: str, stocks: Sequence[str]) -> np.ndarray:
+        """(replicate, year), and then any cells or these stocks. The last procedure's arrays are kept for reuse."""
+        if procedure != self._last:
+            self._last, self._read = procedure, {}
+        if name not in self._read:
+            self._read[name] = self.data[name].variable.isel(procedure=self._procedures.index(procedure)).values
+        has_stocks = "stock" in self.data.variables[name].dims
+        return self._read[name][..., [self._stocks.index(x) for x in stocks]] if has_stocks else self._read[name]
 
     def series(self, name: str, procedure: str, stocks: Sequence[str]) -> np.ndarray:
         """(replicate, year): the sum over some stocks, or over any cells."""
-        values = self.data[name].sel(procedure=procedure).load()
-        if "stock" in values.dims:
-            return values.sel(stock=list(stocks)).values.sum(axis=-1)
-        return values.sum("cell", min_count=1).values if "cell" in values.dims else values.values
+        values = self.values(name, procedure, stocks)
+        if "cell" in self.data.variables[name].dims:
+            return np.where(np.isnan(values).all(axis=-1), np.nan, np.nansum(values, axis=-1))
+        return values.sum(axis=-1) if values.ndim > 2 else values
 
     def reference(self, name: str, stock: str) -> np.ndarray:
         """`lrp`, `usr` or `u_msy`: (replicate, year)."""
-        values = self.data[name].compute().sel(stock=stock).values
+        if name not in self._references:
+            self._references[name] = self.data[name].transpose("stock", ...).values
+        values = self._references[name][self._stocks.index(stock)]
         return np.broadcast_to(values.reshape(len(values), -1), (len(values), len(self.years)))
 
     def species_label(self, species: str) -> str:

@@ -51,7 +51,7 @@ def as_study(dataset: xr.Dataset) -> xr.Dataset:
         attrs,
         kind="study",
         study=attrs["model"],
-        description=f"{attrs['model']} under {attrs['procedure']}",
+        description="",
         scenarios=json.dumps({attrs["model"]: attrs["scenario"]}),
         procedures=json.dumps({attrs["procedure"]: attrs["procedure_definition"]}),
         maps=f'{{"map":{attrs["map"]}}}' if layers else "{}",

@@ -1,7 +1,12 @@
 """How each procedure stands against the objectives, over a study's models."""
 
+import json
+import re
+import tomllib
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -11,6 +16,7 @@ from spatial_redfish.management.metrics import BIOMASS, SHARES, Metric
 from spatial_redfish.results.metric_tables import best_case_table, metrics_table
 from spatial_redfish.results.scoring import ALL_STOCKS, USUAL_GOALS
 from spatial_redfish.results.stored_metrics import goal_of, metrics_of
+from spatial_redfish.results.words import Words
 from spatial_redfish.scenario.objectives import standard_metrics
 
 
@@ -48,31 +54,63 @@ class Standing:
 
 
 class Summary:
-    def __init__(self, study: xr.Dataset) -> None:
+    def __init__(self, study: xr.Dataset, language: str = "en") -> None:
+        self.say = Words(language, json.loads(study.attrs.get("french", "{}")))
         self.study, self.metrics = study, metrics_table(study)
         self.definitions, self.goal_name = metrics_of(study), goal_of(study)
         self.best_cases = best_case_table(study) if "best_case" in study else None
         self.models: list[str] = study["model"].values.tolist()
         self.core: list[str] = study["model"].values[study["core"].values].tolist()
-        self.labels = dict(zip(study["stock"].values.tolist(), study["stock_label"].values.tolist(), strict=True))
+        self.labels = dict(
+            zip(study["stock"].values.tolist(), map(self.say.label, study["stock_label"].values.tolist()), strict=True)
+        )
         self.unit: str = study["catch"].attrs["units"]
         self.scored: list[str] = self.metrics.loc[self.metrics["passed"].notna(), "model"].unique().tolist()
         """The models that have pass marks."""
         self.judged = [model for model in self.scored if model in self.core] or self.scored
         """Those on which the verdict rests."""
         self.has_objectives = bool(self.scored)
+        self._standings: dict[tuple[str, ...], list[Standing]] = {}
         self.all_failed = bool(study["failed"].all())
+
+    @cached_property
+    def model_labels(self) -> dict[str, str]:
+        return self._labels("model", "scenarios")
+
+    @cached_property
+    def procedure_labels(self) -> dict[str, str]:
+        return self._labels("procedure", "procedures")
+
+    def _labels(self, axis: str, attribute: str) -> dict[str, str]:
+        """By name, from the stored TOML. One without a label goes by its name, and names tell twins apart."""
+        stored, found = json.loads(self.study.attrs.get(attribute, "{}")), {}
+        for name in self.study[axis].values.tolist():
+            line = re.match(r"format = \d+\n(label = .*)", stored.get(name, ""))
+            label = tomllib.loads(line[1])["label"] if line else ""
+            found[name] = self.say.label(label) if label else self.say("Each model's own") if name == "own" else name
+        counts = Counter(found.values())
+        return {name: label if counts[label] == 1 else f"{label} ({name})" for name, label in found.items()}
+
+    def value(self, metric: Metric, value: float, digits: int = 0) -> str:
+        """With its unit."""
+        return f"{self.say.number(metric.text(value, digits))} {self.say.label(self.unit_of(metric))}".strip()
+
+    def mark(self, metric: Metric) -> str:
+        number = self.say.number(metric.mark_text.removeprefix("at most "))
+        return self.say("at least {x}", x=number) if metric.better == "higher" else self.say("at most {x}", x=number)
 
     def groups(self) -> list[tuple[str, list[str]]]:
         """The titles and models of the score tables: a few models one by one, or many by their role."""
         scored = self.scored
         if len(scored) <= 3:
-            return [(model, [model]) for model in scored]
+            return [(self.model_labels[model], [model]) for model in scored]
         core = [model for model in scored if model in self.core]
-        roles = (("core", core), ("other", [model for model in scored if model not in core]))
-        return [
-            (f"Over {len(models)} {role} models: average catch, worst risk", models) for role, models in roles if models
-        ]
+        others = [model for model in scored if model not in core]
+        roles = (
+            (self.say("Over {n} core models: average catch, worst risk", n=len(core)), core),
+            (self.say("Over {n} other models: average catch, worst risk", n=len(others)), others),
+        )
+        return [each for each in roles if each[1]]
 
     @property
     def goal(self) -> Metric:
@@ -99,8 +137,17 @@ class Summary:
         return str(min(margins, key=lambda each: (-(each[1] < 0).sum(), each[1].fillna(np.inf).min()))[0])
 
     def standings(self, models: list[str]) -> list[Standing]:
-        chosen = self.metrics[self.metrics["model"].isin(models)]
-        return [self._standing(str(name), rows, models) for name, rows in chosen.groupby("procedure", sort=False)]
+        if (key := tuple(models)) not in self._standings:
+            chosen = self.metrics[self.metrics["model"].isin(models)].groupby("procedure", sort=False)
+            self._standings[key] = [self._standing(str(name), rows, models) for name, rows in chosen]
+        return self._standings[key]
+
+    def ranked(self) -> tuple[list[Standing], list[Standing]]:
+        """The procedures that fish and pass, the best first; and those that fail, the nearest to passing first."""
+        standings = self.standings(self.judged)
+        safe = [each for each in standings if each.outcome == "passes" and each.mean_catch > 0]
+        unsafe = [each for each in standings if each.outcome == "fails"]
+        return sorted(safe, key=lambda each: -each.goal), sorted(unsafe, key=lambda each: each.shortfall)
 
     def _standing(self, procedure: str, rows: pd.DataFrame, models: list[str]) -> Standing:
         objectives = rows[rows["passed"].notna()]
@@ -141,9 +188,9 @@ class Summary:
                 doubts = [f" ±{error[mean]:.1f}" if mean in error else "" for mean, _ in pairs]
                 cells = [cell + doubt for cell, doubt in zip(cells, doubts, strict=True)]
             risks = [risk for (metric, _), risk in value.items() if metric == "extinction"]
-            name = f"{model}, {procedure}" if several else str(model)
-            rows.append([name, *cells, f"{max(risks):.0%}" if risks else "-"])
-        return ["Model", *(self.labels[stock] for stock in stocks), "Catch", "Extinct"], rows
+            name = self.model_labels[str(model)] + f", {self.procedure_labels[str(procedure)]}" * several
+            rows.append([name, *map(self.say.number, [*cells, f"{max(risks):.0%}" if risks else "-"])])
+        return [self.say("Model"), *(self.labels[x] for x in stocks), self.say("Catch"), self.say("Extinct")], rows
 
 
 def room(objectives: pd.DataFrame, definitions: Mapping[str, Metric], errors: float = 0) -> pd.Series:

@@ -3,6 +3,7 @@
 import json
 import os
 import platform
+from collections.abc import Sequence
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,8 @@ import xarray as xr
 from spatial_redfish import files
 from spatial_redfish.errors import InputError
 from spatial_redfish.results import netcdf
+from spatial_redfish.scenario import conditioned
+from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.scenario.units import BiomassUnit
 from spatial_redfish.simulation.fleet import CONSTRAINTS
 from spatial_redfish.simulation.model import Model
@@ -49,6 +52,12 @@ def provenance(kind: str, seed: int, model: type) -> dict[str, Any]:
         **({} if model is Model else {"model_class": model.__name__}),
         "versions": json.dumps({"spatial-redfish": __version__, "python": platform.python_version(), **versions}),
     }
+
+
+def observations(models: Sequence[Scenario]) -> str:
+    """As JSON, by model: the real indices that its history was fitted to, beside the fit."""
+    paths = {model.name: conditioned.path_of(model) for model in models}
+    return json.dumps({name: found for name, path in paths.items() if path and (found := conditioned.read(path).fits)})
 
 
 def describe(name: str, biomass_unit: str) -> dict[str, Any]:

@@ -3,23 +3,18 @@
 from collections.abc import Sequence
 
 import numpy as np
-import xarray as xr
 
 from spatial_redfish.results.scoring import ALL_STOCKS
+from spatial_redfish.results.standings import Summary
+from spatial_redfish.results.words import uncapitalised
 from spatial_redfish.scenario.study import Question
-
-SAFETY = {
-    "above_lrp_after_10": "above its limit reference point",
-    "above_usr_after_10": "healthy",
-    "below_u_msy": "fished below U_MSY",
-}
 
 
 class Scores:
     """Each replicate's scores. Procedures and models meet the same futures, so differences are paired."""
 
-    def __init__(self, study: xr.Dataset) -> None:
-        self.study, self.unit = study, study["catch"].attrs["units"]
+    def __init__(self, summary: Summary) -> None:
+        self.summary, self.say, self.study = summary, summary.say, (study := summary.study)
         self.criteria = list(zip(study["metric"].values.tolist(), study["metric_stock"].values.tolist(), strict=True))
 
     def of(self, procedure: str, models: Sequence[str], metric: str, stock: str = ALL_STOCKS) -> np.ndarray:
@@ -30,98 +25,92 @@ class Scores:
     def stocks(self, metric: str) -> list[str]:
         return [stock for name, stock in self.criteria if name == metric]
 
-    def lowest(self, procedure: str, models: Sequence[str], metric: str) -> float:
-        """Over stocks and models."""
-        return min(
-            float(np.nanmin(self.of(procedure, models, metric, stock).mean(axis=1))) for stock in self.stocks(metric)
-        )
+    def name(self, procedure: str) -> str:
+        return self.say.quoted(self.summary.procedure_labels[procedure])
 
 
-def answer(study: xr.Dataset, core: Sequence[str], safe: Sequence[str], unsafe: Sequence[str]) -> list[str]:
-    """Sentences for the verdict; none for a part whose models or procedures were not run.
+def answer(summary: Summary, safe: Sequence[str], unsafe: Sequence[str]) -> list[str]:
+    """Its sentences; none for a part whose models or procedures were not run.
 
     `safe` is in order of catch, and `unsafe` starts with the procedure that comes closest to passing.
     """
+    study = summary.study
     if not study.attrs.get("question") or study.sizes["replicate"] < 2:
         return []
-    question, scores = Question.model_validate_json(study.attrs["question"]), Scores(study)
+    question, scores = Question.model_validate_json(study.attrs["question"]), Scores(summary)
     ran = set(study["model"].values)
     pairs = [pair for pair in zip(question.models, question.against, strict=False) if set(pair) <= ran]
     lines = []
     rival = next((name for name in (*safe, *unsafe) if name in question.established), None)
     if safe and rival and rival != safe[0]:
-        role = (
-            "the best established procedure that passes"
-            if rival in safe
-            else "the established procedure that comes closest to passing"
-        )
-        lines.append(_gain(scores, safe[0], rival, role, core))
+        lines.append(_gain(scores, safe[0], rival, summary.judged))
     if (
         pairs
         and question.procedure in study["procedure"]
         and not study["failed"].sel(procedure=question.procedure).any()
     ):
         models, against = zip(*pairs, strict=True)
-        lines.append(_risk(scores, question, models, against))
+        lines += _risks(scores, question, models, against)
         if safe and safe[0] != question.procedure:
             lines.append(_lost_catch(scores, question, safe[0], models))
     return lines
 
 
-def _gain(scores: Scores, best: str, rival: str, role: str, models: Sequence[str]) -> str:
+def _gain(scores: Scores, best: str, rival: str, models: Sequence[str]) -> str:
     new, old = (scores.of(name, models, "mean_catch").mean(axis=0) for name in (best, rival))
-    ratio = new.mean() / old.mean()
+    ratio, say = new.mean() / old.mean(), scores.say
     margin = _margin(new - ratio * old) / old.mean()
-    risks = ", ".join(
-        f"{meaning} in {scores.lowest(best, models, metric):.1%} (against {scores.lowest(rival, models, metric):.1%})"
-        for metric, meaning in SAFETY.items()
-    )
-    return (
-        f"Against {rival}, {role}, that is {ratio - 1:+.0%} catch "
-        f"(95% interval {ratio - 1 - margin:+.0%} to {ratio - 1 + margin:+.0%}), and more in {(new > old).mean():.0%} "
-        f"of futures. At worst, a stock is {risks} of years. "
-        "Intervals cover the luck of the simulation, not doubt about the models."
+    gain, low, high = (say.percent(ratio - 1 + each, "+.0%") for each in (0, -margin, margin))
+    return say(
+        "Against {rival}, the established procedure that does best on the objectives, {best} changes the catch by "
+        "{gain} (95% interval {low} to {high}). It lands more in {share} of futures. The interval covers the luck of "
+        "the simulation, not doubt about the models.",
+        rival=scores.name(rival),
+        best=scores.name(best),
+        gain=gain,
+        low=low,
+        high=high,
+        share=say.percent((new > old).mean()),
     )
 
 
-def _risk(scores: Scores, question: Question, models: Sequence[str], against: Sequence[str]) -> str:
-    parts = []
-    for metric, fault in (
-        ("below_u_msy", "is fished above U_MSY"),
-        ("above_usr_after_10", "is out of the healthy zone"),
-        ("above_lrp_after_10", "is below its limit reference point"),
-    ):
-        risks = {
-            stock: [1 - scores.of(question.procedure, each, metric, stock).mean(axis=0) for each in (models, against)]
-            for stock in scores.stocks(metric)
+def _risks(scores: Scores, question: Question, models: Sequence[str], against: Sequence[str]) -> list[str]:
+    """For each objective by stock: the stock that does worst with the cause, and how it does without."""
+    summary, say, lines = scores.summary, scores.say, []
+    for metric, stocks in summary.objectives(list(models)).items():
+        values = {
+            stock: [scores.of(question.procedure, each, metric.name, stock).mean(axis=0) for each in (models, against)]
+            for stock in stocks
         }
-        stock = max(risks, key=lambda name: risks[name][0].mean())
-        (there, elsewhere), label = risks[stock], scores.study["stock_label"].sel(stock=stock).item()
-        years = "later years" if "after" in metric else "years"
-        parts.append(
-            f"{label} {fault} in {there.mean():.0%} of {years}, against {elsewhere.mean():.0%} without it "
-            f"(±{100 * _margin(there - elsewhere):.1f} points)"
-        )
-    return f"Under {question.procedure} with {question.cause}, {'; '.join(parts)}."
+        stock = min(values, key=lambda name: metric.sign * values[name][0].mean())
+        there, elsewhere = values[stock]
+        if metric.by_stock and abs(np.mean(there - elsewhere)) > _margin(there - elsewhere):
+            lines.append(
+                say(
+                    "Under {name}, {stock} scores {x} with {cause} and {y} without it, on {metric}.",
+                    name=scores.name(question.procedure),
+                    stock=summary.labels[stock],
+                    x=summary.value(metric, there.mean()),
+                    y=summary.value(metric, elsewhere.mean()),
+                    cause=say.label(question.cause),
+                    metric=uncapitalised(say.label(metric.label)),
+                )
+            )
+    return lines
 
 
 def _lost_catch(scores: Scores, question: Question, best: str, models: Sequence[str]) -> str:
-    parts = []
-    last = int(scores.study["year"][-1])
-    for span, years in (("over the whole projection", None), (f"in {last - 9}–{last}", slice(last - 9, last))):
-        own, other = (
-            scores.of(name, models, "mean_catch").mean(axis=0)
-            if years is None
-            else scores.study["catch"]
-            .sel(procedure=name, model=list(models), year=years)
-            .sum("stock")
-            .mean(["model", "year"])
-            .values
-            for name in (question.procedure, best)
-        )
-        size, way = abs((own - other).mean()), "more" if own.mean() > other.mean() else "less"
-        parts.append(f"{size:.1f} ± {_margin(own - other):.1f} {scores.unit} a year {way} {span}")
-    return f"With {question.cause}, {question.procedure} catches, against {best}, {', and '.join(parts)}."
+    own, other = (scores.of(name, models, "mean_catch").mean(axis=0) for name in (question.procedure, best))
+    say = scores.say
+    return say(
+        "With {cause}, {name} lands {x} {unit} a year, against {y} for {best}.",
+        cause=say.label(question.cause),
+        name=scores.name(question.procedure),
+        x=say.amount(own.mean()),
+        y=say.amount(other.mean()),
+        unit=scores.summary.unit,
+        best=scores.name(best),
+    )
 
 
 def _margin(values: np.ndarray) -> float:

@@ -1,119 +1,168 @@
-"""What a study found, in plain words."""
+"""What a study found, in at most 120 plain words: the answer, the worst failure, and what would overturn it."""
+
+from typing import Any
 
 from spatial_redfish.management.metrics import BIOMASS
-from spatial_redfish.results.cautions import failed_fits, untaken_landings
+from spatial_redfish.results import findings
+from spatial_redfish.results.cautions import untaken_landings
 from spatial_redfish.results.scoring import ALL_STOCKS
-from spatial_redfish.results.standings import Standing, Summary
-from spatial_redfish.results.study_question import answer
+from spatial_redfish.results.standings import Standing, Summary, room
+from spatial_redfish.results.words import uncapitalised
+
+MOST_WORDS = 120
+UNSTEADY = 0.3
+"""A yearly variation of the catch beyond this is a cost that the verdict must own."""
 
 
 def verdict(summary: Summary) -> list[str]:
-    """The main finding, and then those that support it."""
-    if summary.all_failed:
-        return ["Every procedure stopped with an error, so nothing was scored."]
-    if not summary.has_objectives:
-        return ["This study has no pass marks: it compares abundance and catch.", *_extremes(summary)]
-    objective = (
-        "stock objective" if all(metric.by_stock for metric in summary.objectives(summary.judged)) else "objective"
-    )
-    standings, core = summary.standings(summary.judged), summary.judged
-    scope = f"under {_listed(core)}" if len(core) <= 3 else f"under all {len(core)} core models"
-    fishing = [each for each in standings if each.mean_catch > 0]
-    safe = sorted((each for each in fishing if each.outcome == "passes"), key=lambda each: -each.goal)
-    if len(standings) == 1 and not standings[0].failed:
-        (only,) = standings
-        result = "meets every" if only.outcome == "passes" else "does not meet every"
-        catch = f"{_amount(only.mean_catch)} {summary.unit} a year"
-        lines = [f"{only.procedure} {result} {objective} {scope}, with a mean catch of {catch}."]
-    elif safe:
-        lines = [
-            f"{safe[0].procedure} {_wins(summary, safe[0])}, of the procedures that meet every {objective} {scope}."
-        ]
-        if safe[1:]:
-            also = "Also safe, with less catch" if summary.goal.unit == BIOMASS else "Also safe"
-            lines.append(f"{also}: {_listed([each.procedure for each in safe[1:]])}.")
-    else:
-        lines = [f"No procedure that fishes meets every {objective} {scope}."]
-    unsafe = [each for each in standings if each.outcome == "fails"]
-    nearest = sorted(unsafe, key=lambda each: each.shortfall)
-    answers = answer(summary.study, core, *([each.procedure for each in group] for group in (safe, nearest)))
-    lines[1:1] = answers
-    lines += _best_case(summary, safe[0] if safe else None)
-    explained = 1 if answers else 4
-    lines += [_why(summary, each) for each in unsafe[:explained]]
-    if unsafe[explained:]:
-        lines.append(f"Also missing an objective: {_listed([each.procedure for each in unsafe[explained:]])}.")
-    if close := [each.procedure for each in standings if each.close_call]:
-        lines.append(f"Within simulation error of a pass mark, so more replicates could change it: {_listed(close)}.")
-    if safe and (others := [model for model in summary.scored if model not in core]):
-        best = next(each for each in summary.standings(others) if each.procedure == safe[0].procedure)
-        if missed := [model for model in others if model in set(best.misses["model"])]:
-            where = _listed(missed) if len(missed) <= 4 else f"{len(missed)} of the {len(others)} others"
-            lines.append(f"Outside the core models, {best.procedure} misses an objective under {where}.")
-    lines += failed_fits(summary.study) + untaken_landings(summary.study)
-    if broken := [each.procedure for each in standings if each.failed]:
-        lines.append(f"Stopped with an error and not scored: {_listed(broken)}.")
-    return lines
+    """Its paragraphs. Labels are cut short if that is the only way to keep to the limit."""
+    for longest in (20, 12, 8, 5, 3, 1):
+        paragraphs = [" ".join(filter(None, each)) for each in _Verdict(summary, longest).paragraphs()]
+        if len(" ".join(paragraphs).split()) <= MOST_WORDS:
+            break
+    return [each for each in paragraphs if each]
 
 
-def _amount(value: float) -> str:
-    return f"{value:,.0f}" if value >= 10 else f"{value:.2g}"
+class _Verdict:
+    def __init__(self, summary: Summary, longest: int) -> None:
+        self.summary, self.say, self.longest = summary, summary.say, longest
+        self.safe, self.unsafe = summary.ranked()
+        self.standings = summary.standings(summary.judged)
 
+    def paragraphs(self) -> list[list[str]]:
+        summary, say = self.summary, self.say
+        if summary.all_failed:
+            return [[say("Every procedure stopped with an error, so nothing was scored.")]]
+        if not summary.has_objectives:
+            lines = findings.extremes(summary, self._cut)[: min(self.longest, 3)]
+            return [[say("This study has no pass marks: it compares abundance and catch.")], lines, self._doubts()]
+        return [self._answer(), [self._cost()], [self._failure()], [self._overturn(), *self._doubts()]]
 
-def _wins(summary: Summary, best: Standing) -> str:
-    goal = summary.goal
-    if goal.name == "mean_catch":
-        return f"gives the most catch, {_amount(best.goal)} {summary.unit} a year"
-    return f'does best on "{goal.label}", with {goal.text(best.goal)} {summary.unit_of(goal)}'.strip()
-
-
-def _best_case(summary: Summary, best: Standing | None) -> list[str]:
-    if summary.best_cases is None:
-        return []
-    by_model = summary.best_cases.groupby("model", sort=False)["best_case"].first()
-    by_model, goal, lines = by_model[by_model.index.isin(summary.judged)], summary.goal, []
-    if len(found := by_model.dropna()):
-        span = " to ".join(dict.fromkeys(map(goal.text, (found.min(), found.max()))))
-        amount = f"{span} {summary.unit_of(goal)}".strip() + ", depending on the model" * (" to " in span)
-        share = f" At worst, {best.procedure} gets {best.of_best_case:.0%} of that." if best else ""
-        lines.append(
-            f'Under the same objectives, a manager who knew the truth could have got {amount} ("{goal.label}").{share}'
+    def _answer(self) -> list[str]:
+        summary, say, count = self.summary, self.say, len(self.summary.judged)
+        scope = (
+            say("in all {n} core models", n=count) if count > 1 else say("under {x}", x=self._model(summary.judged[0]))
         )
-    if hopeless := by_model.index[by_model.isna()].tolist():
-        lines.append(
-            f"Even a manager who knew the truth was not found to meet every objective under {_listed(hopeless)}."
-        )
-    return lines
-
-
-def _extremes(summary: Summary) -> list[str]:
-    """Where the catch, and each stock, is largest and smallest."""
-    means = summary.metrics[summary.metrics["metric"].isin(["mean_abundance", "mean_catch_last_30"])]
-    several, lines = means["procedure"].nunique() > 1, []
-    for stock, rows in means.dropna(subset="value").groupby("stock", sort=False):
-        if len(rows) > 1:
-            low, high = (
-                f"{row.value:.0f} ({row.model}{f', {row.procedure}' * several})"
-                for row in rows.sort_values("value", kind="stable").iloc[[0, -1]].itertuples()
+        if len(self.standings) == 1 and not (only := self.standings[0]).failed:
+            values = {"name": self._procedure(only), "scope": scope, "catch": self._catch(only)}
+            if only.outcome == "passes":
+                return [say("{name} meets every objective {scope}, and lands {catch}.", **values)]
+            return [say("{name} does not meet every objective {scope}. It lands {catch}.", **values)]
+        if not self.safe:
+            return [say("No procedure that fishes meets every objective {scope}.", scope=scope)]
+        values = {"name": self._procedure(self.safe[0]), "scope": scope, "catch": self._catch(self.safe[0])}
+        if len(self.safe) == 1:
+            return [say("Only {name} fishes and meets every objective {scope}. It lands {catch}.", **values)]
+        return [
+            say(
+                "{name} is the best of {n} procedures that meet every objective {scope}. It lands {catch}.",
+                n=len(self.safe),
+                **values,
             )
-            name = summary.labels.get(str(stock), "The catch")
-            lines.append(f"{name} ranges from {low} to {high}, in units of {summary.unit}.")
-    return lines
+        ]
 
+    def _catch(self, standing: Standing) -> str:
+        summary, say = self.summary, self.say
+        if summary.goal_name == "median_catch":
+            return say(
+                "{x} {unit} a year on average in a typical future", x=say.amount(standing.goal), unit=summary.unit
+            )
+        mean = say("{x} {unit} a year on average", x=say.amount(standing.mean_catch), unit=summary.unit)
+        if summary.goal_name == "mean_catch" or (summary.goal.unit == BIOMASS and standing.goal == standing.mean_catch):
+            return mean
+        goal = self._cut(uncapitalised(say.label(summary.goal.label)))
+        return say("{catch} ({goal}: {x})", catch=mean, goal=goal, x=summary.value(summary.goal, standing.goal))
 
-def _why(summary: Summary, standing: Standing) -> str:
-    worst = standing.misses.iloc[0]
-    metric, failing = summary.definitions[worst["metric"]], set(standing.misses["model"])
-    failed, passed = ([model for model in summary.judged if (model in failing) == side] for side in (True, False))
-    where = _listed(failed) if len(failed) <= 4 else f"{len(failed)} of the {len(summary.judged)} models"
-    value = f"{metric.text(worst['value'])} {summary.unit_of(metric)}".strip()
-    stock = "" if worst["stock"] == ALL_STOCKS else f" for {summary.labels[worst['stock']]}"
-    contrast = f" but passes under {_listed(passed)}" if 0 < len(passed) <= 3 else ""
-    return (
-        f"{standing.procedure} fails under {where}{contrast}. Its worst miss: "
-        f"{metric.label[0].lower()}{metric.label[1:]}, {value}{stock}, where {metric.mark_text} is needed."
-    )
+    def _cost(self) -> str:
+        if not self.safe or not (swing := self.safe[0].means.get("catch_variation", 0)) > UNSTEADY:
+            return ""
+        return self.say("But its catch swings by {x} from year to year.", x=self.say.percent(swing))
 
+    def _failure(self) -> str:
+        if not self.unsafe:
+            return ""
+        say, worst = self.say, self.unsafe[-1]
+        miss = self._score(worst.misses.iloc[0])
+        if len(self.standings) == 1:
+            return say("Its worst miss is in {miss}.", miss=miss)
+        if len(self.unsafe) == 1:
+            return say("{name} fails on {miss}.", name=self._procedure(worst), miss=miss)
+        return say(
+            "Of the {all} tried, {n} fail. The worst is {name}, on {miss}.",
+            all=len(self.standings),
+            n=len(self.unsafe),
+            name=self._procedure(worst),
+            miss=miss,
+        )
 
-def _listed(names: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    def _score(self, row: Any) -> str:
+        summary, metric = self.summary, self.summary.definitions[row["metric"]]
+        value = summary.value(metric, row["value"])
+        if row["stock"] != ALL_STOCKS:
+            value = self.say("{x} for {stock}", x=value, stock=self._cut(summary.labels[row["stock"]]))
+        label = self._cut(uncapitalised(self.say.label(metric.label)))
+        return self.say("{metric}: {x} (needed: {mark})", metric=label, x=value, mark=summary.mark(metric))
+
+    def _overturn(self) -> str:
+        """Where it is weakest: outside the core models, by the luck of the simulation, or at its narrowest margin."""
+        summary, say = self.summary, self.say
+        if not self.safe:
+            return self._rescue()
+        best, others = self.safe[0], [model for model in summary.scored if model not in summary.judged]
+        outside = next((x for x in summary.standings(others) if x.procedure == best.procedure), None)
+        if outside is not None and len(outside.misses):
+            return say(
+                "The verdict falls if {model} is the true model: {name} fails there.",
+                model=self._model(outside.misses["model"].iloc[0]),
+                name=self._procedure(best),
+            )
+        table = summary.metrics
+        rows = table[(table["procedure"] == best.procedure) & table["model"].isin(summary.judged)].dropna(
+            subset="passed"
+        )
+        margins = room(rows, summary.definitions)[rows["value"].ne(1) & rows["value"].ne(0)]
+        row = rows.loc[margins.idxmin() if len(margins) else rows.index[0]]
+        metric = summary.definitions[row["metric"]]
+        return say(
+            "A world harsher than {model} could overturn this: there {name} scores {x} (needed: {mark}).",
+            name=self._procedure(best),
+            model=self._model(row["model"]),
+            x=summary.value(metric, row["value"]),
+            mark=summary.mark(metric),
+        )
+
+    def _rescue(self) -> str:
+        fishing, say = [each for each in self.unsafe if each.mean_catch > 0], self.say
+        if len(fishing) < len(self.unsafe):
+            return say("Even no fishing fails, so only other objectives or models could change this.")
+        if not fishing:
+            return ""
+        nearest = min(fishing, key=lambda each: each.misses["model"].nunique())
+        if len(failing := nearest.misses["model"].unique()) == 1 < len(self.summary.judged):
+            values = {"name": self._procedure(nearest), "model": self._model(failing[0])}
+            return say("{name} would pass if {model} were ruled out.", **values)
+        return say("A more cautious procedure, or evidence of a more productive stock, could change this.")
+
+    def _doubts(self) -> list[str]:
+        say, study, found = self.say, self.summary.study, []
+        if study.sizes["replicate"] < 100:
+            found.append(say("So few simulated futures give only a rough idea."))
+        elif any(each.close_call for each in (self.safe or self.unsafe)[:1]):
+            found.append(say("It is a close call, which more simulated futures could change."))
+        elif self.safe and any(each.close_call and each.goal > self.safe[0].goal for each in self.unsafe):
+            found.append(say("A procedure with more catch only just fails, and more simulated futures could pass it."))
+        if untaken_landings(study):
+            found.append(say("A model's stock cannot yield its past landings."))
+        if broken := int(study["failed"].any("model").sum()):
+            found.append(say("Procedures that stopped with an error: {n}.", n=broken))
+        return found
+
+    def _procedure(self, standing: Standing) -> str:
+        return self.say.quoted(self._cut(self.summary.procedure_labels[standing.procedure]))
+
+    def _model(self, name: str) -> str:
+        return self.say.quoted(self._cut(self.summary.model_labels[name]))
+
+    def _cut(self, text: str) -> str:
+        words = text.split()
+        return text if len(words) <= self.longest else " ".join(words[: self.longest]) + "…"

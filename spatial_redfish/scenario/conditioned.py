@@ -39,6 +39,8 @@ class Conditioned:
     """If it was fitted with several fleets: the part of `harvest_rate` that is each one's."""
     format: int = FORMAT
     """Format 1 was fitted with all ages starting in the nursery, and with sigma's correction on unlisted years."""
+    fits: list[dict[str, Any]] = field(default_factory=list)
+    """Each index that it was fitted to: what it is, and by year the observed and fitted values and a 90% interval."""
 
     @property
     def last_year(self) -> int:
@@ -70,6 +72,7 @@ class Conditioned:
         labels = {name: getattr(self, name) for name in ("first_year", "seasons", "species", "units", "start")}
         with files.atomic(path) as scratch, netCDF4.Dataset(scratch, "w") as file:
             file.setncatts({"conditioned_format": self.format, "method": self.method, "labels": json.dumps(labels)})
+            file.setncattr("fits", json.dumps(self.fits))
             for name, size in zip(RATE_AXES, self.harvest_rate.shape, strict=True):
                 file.createDimension(name, size)
             options: dict[str, Any] = {"compression": "zlib", "quantize_mode": "BitRound"}
@@ -140,6 +143,7 @@ def _read(path: Path, _modified: int) -> Conditioned:
                 method=file.method,
                 by_fleet=fleets,
                 format=int(version),
+                fits=json.loads(getattr(file, "fits", "[]")),
                 **json.loads(file.labels),
             )
     except (OSError, AttributeError, IndexError, TypeError, RuntimeError, json.JSONDecodeError):

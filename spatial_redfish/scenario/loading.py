@@ -54,6 +54,8 @@ def load_scenario(
     layers = Layers(Scenario, scenario.file)
     layers.table = scenario.model_dump(exclude_none=True, exclude_unset=True)
     layers.marks = dict(scenario.marks)
+    if name not in (None, scenario.name):
+        layers.table.pop("label", None)
     return _finish(layers, overrides, name or scenario.name)
 
 
@@ -69,6 +71,7 @@ def resolve_scenario(
         for original in each.strings("copied_from"):
             if original in documents.built_in("scenario"):
                 _inherit_marks(layers, load_scenario(original))
+    _relabel(layers, _label("scenario", document, local) if name in (None, document.name) else "")
     return _finish(layers, overrides, name or document.name)
 
 
@@ -77,7 +80,25 @@ def resolve_procedure(document: Document, local: Mapping[str, Document] = {}) ->
     for each in documents.lineage("procedure", document, local):
         layers.table.pop("description", None)
         layers.apply(_with_absolute_paths(each))
+    _relabel(layers, _label("procedure", document, local))
     return layers.validate()
+
+
+def _label(kind: documents.Kind, document: Document, local: Mapping[str, Document], depth: int = 0) -> Any:
+    """Its own. One that only puts others together has theirs, if each has one."""
+    if document.table.keys() != {"extends"} or depth > 2:
+        return document.table.get("label", "")
+    parents = (documents.find(kind, name, document, local) for name in document.strings("extends"))
+    labels = [str(_label(kind, each, local, depth + 1)) for each in parents]
+    later = [x[0].lower() + x[1:] if x[1:2].islower() else x for x in labels[1:]]
+    return ", ".join(labels[:1] + later) if all(labels) else ""
+
+
+def _relabel(layers: Layers[Any], label: Any) -> None:
+    layers.table.pop("label", None)
+    layers.marks.pop("label", None)
+    if label != "":
+        layers.table["label"] = label
 
 
 def _finish(layers: Layers[Scenario], overrides: Mapping[str, Any] | None, name: str) -> Scenario:

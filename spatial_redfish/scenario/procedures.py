@@ -93,6 +93,8 @@ class Exceptional(Settings):
 class Procedure(Settings):
     """A rule, then in this order: multiplier, change limit, ramp and cap, floor. Fixed years replace all."""
 
+    label: str = ""
+    """What reports call it, in a few words. A procedure that extends it and changes something needs its own."""
     description: str = ""
     """One line on what it does."""
     rule: Literal[

@@ -139,6 +139,8 @@ class Change(Settings):
 class Scenario(Settings):
     """One operating model."""
 
+    label: str = ""
+    """What reports call it, in a few words. A scenario that extends it and changes something needs its own."""
     description: str = ""
     """One line on what it is."""
     procedure: str = "no-fishing"

@@ -53,6 +53,8 @@ class StudySettings(Settings):
     """Also find, for each model, what a manager who knew the truth could have caught under the same objectives."""
     objectives: Objectives | None = None
     question: Question | None = None
+    french: dict[str, str] = Field(default_factory=dict)
+    """For the French report: your own labels and descriptions in English, each with its translation."""
 
 
 @dataclass(frozen=True)

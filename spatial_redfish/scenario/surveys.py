@@ -62,6 +62,8 @@ class Tows(Settings):
 class Survey(Settings):
     """A series of biomass indices."""
 
+    label: str = ""
+    """What reports call it."""
     places: list[str] | None = None
     """What it covers; everywhere by default."""
     season: str

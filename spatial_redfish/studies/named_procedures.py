@@ -76,6 +76,8 @@ def load_procedure(
             raise InputError(f"{where}: a function has no setting '{key}'. {suggest(key, SETTABLE)}")
         rule = with_keywords(rule)
         vars(rule).update(overrides)
+    if name not in (None, usual) and isinstance(rule, Composed) and rule.settings.label:
+        rule = Composed(rule.settings.model_copy(update={"label": ""}))
     try:
         Routine.of(rule)
     except InputError as error:

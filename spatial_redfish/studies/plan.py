@@ -1,8 +1,8 @@
 """A study made ready to run: checked models and procedures, cut into pieces."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -44,6 +44,7 @@ class Plan:
     """Those written in Python."""
     best_case: bool = False
     model_class: type[Model] = Model
+    french: Mapping[str, str] = field(default_factory=dict)
     batch_sizes: Sequence[int] = ()
     """Those with which a resumed study began."""
     engine: int = ENGINE
@@ -170,6 +171,7 @@ def plan_study(
         metrics,
         settings.best_case if best_case is None else best_case,
         check_model(model),
+        settings.french,
     )
 
 

@@ -89,6 +89,7 @@ def simulate(
         | scored
         | {
             "model": settings.name,
+            "observations": store.observations([settings]),
             "scenario": to_toml(settings),
             "procedure": named.name,
             "procedure_definition": named.definition,

@@ -4,6 +4,8 @@ On logarithmic axes an index that follows the stock has a slope of 1. A steeper 
 (hyperdepletion), and a shallower one hides a decline (hyperstability).
 """
 
+from typing import NamedTuple
+
 import numpy as np
 import xarray as xr
 from matplotlib.artist import Artist
@@ -47,31 +49,53 @@ def plot_catch_rate(
     view = ModelView(dataset, model)
     if "annual_catch_rate" not in view.data:
         raise InputError("dataset: these results have no annual_catch_rate. Run the command again to record it.")
-    own = view.data.sel(procedure=view.procedure(procedure), year=slice(view.start, None))
-    ax, rate = axes_or_new(ax), own["annual_catch_rate"]
-    catch, share = (own[name][:SAMPLES].compute().sel(stock=view.stocks).values for name in ("catch", "harvest_rate"))
-    _against(ax, np.divide(catch, share, out=np.zeros_like(catch), where=share > 0).sum(axis=-1), rate, "fleet")
+    ax, (truth, rate) = axes_or_new(ax), fishable_and_catch_rate(view, view.procedure(procedure))
+    _against(ax, truth, rate, "fleet")
     unit = rate.attrs["units"].replace(" km-2", " per km²")
     return label(ax, f"{short(view.name)}: the fleet", f"True fishable biomass ({view.unit})", f"Catch rate ({unit})")
+
+
+def fishable_and_catch_rate(view: ModelView, procedure: str) -> tuple[np.ndarray, xr.DataArray]:
+    """In the projection: (sample, year) and (sample, year, fleet)."""
+    future = view.years >= view.start
+    catch, share = (view.values(name, procedure, view.stocks)[:SAMPLES, future] for name in ("catch", "harvest_rate"))
+    rate = view.data["annual_catch_rate"].sel(procedure=procedure, year=slice(view.start, None))
+    return np.divide(catch, share, out=np.zeros_like(catch), where=share > 0).sum(axis=-1), rate
+
+
+class Slope(NamedTuple):
+    x: np.ndarray
+    y: np.ndarray
+    slope: float
+    ends: np.ndarray
+    """The least and the greatest x."""
+    fitted: np.ndarray
+    """The least-squares line in logarithms, at those ends."""
+    proportional: np.ndarray
+    """A line of slope 1, likewise."""
+
+
+def slopes(truth: np.ndarray, seen: xr.DataArray, axis: str) -> dict[str, Slope]:
+    """For each survey or fleet that has enough observations."""
+    found, seen = {}, seen[:SAMPLES].transpose(axis, ...)
+    for name, values in zip(names(seen, axis), seen.values, strict=True):
+        usable = (values > 0) & (truth > VANISHED * truth.max())
+        x, y = truth[usable].astype(float), values[usable].astype(float)
+        if len(x) >= 3 and np.ptp(np.log(x)) >= 1e-3:
+            (slope, level), ends = np.polyfit(np.log(x), np.log(y), 1), np.array([x.min(), x.max()])
+            found[name] = Slope(x, y, slope, ends, np.exp(level) * ends**slope, np.exp(np.log(y / x).mean()) * ends)
+    return found
 
 
 def _against(ax: Axes, truth: np.ndarray, seen: xr.DataArray, axis: str) -> None:
     """Points and a least-squares line in logarithms, for each survey or fleet."""
     handles: list[Artist] = []
-    for n, name in enumerate(names(seen, axis)):
-        values = seen.sel({axis: name})[:SAMPLES].values
-        usable = (values > 0) & (truth > VANISHED * truth.max())
-        x, y = truth[usable].astype(float), values[usable].astype(float)
-        if len(x) < 3 or np.ptp(np.log(x)) < 1e-3:
-            continue
-        slope, level = np.polyfit(np.log(x), np.log(y), 1)
-        ends, middle = np.array([x.min(), x.max()]), np.log(y / x).mean()
-        ax.plot(x, y, linestyle="", markersize=2, markeredgewidth=0, alpha=0.25, **look(n))
-        text = f"{short(name, 20)}: slope {slope:.2f}"
-        style = look(n, markeredgecolor="white", zorder=3)
-        handles += ax.plot(ends, np.exp(level) * ends**slope, label=text, **style)
+    for name, fit in slopes(truth, seen, axis).items():
+        n, text = names(seen, axis).index(name), f"{short(name, 20)}: slope {fit.slope:.2f}"
+        ax.plot(fit.x, fit.y, linestyle="", markersize=2, markeredgewidth=0, alpha=0.25, **look(n))
+        handles += ax.plot(fit.ends, fit.fitted, label=text, **look(n, markeredgecolor="white", zorder=3))
         if len(handles) == 1:
-            reference = ax.plot(ends, np.exp(middle) * ends, "--", color=GREY, linewidth=1, label="slope 1", zorder=4)
+            reference = ax.plot(fit.ends, fit.proportional, "--", color=GREY, linewidth=1, label="slope 1", zorder=4)
     if not handles:
         ax.text(0.5, 0.5, "Too few observations\nto fit a slope", ha="center", va="center", transform=ax.transAxes)
         return

@@ -17,6 +17,7 @@ from spatial_redfish.results.run_as_study import as_study
 from spatial_redfish.results.scoring import ALL_STOCKS
 from spatial_redfish.results.standings import Summary
 from spatial_redfish.results.stored_metrics import metrics_of
+from spatial_redfish.results.tradeoff import cases, usual_metrics
 
 OUTCOMES: dict[str, dict[str, Any]] = {
     "passes": {"marker": "o", "color": COLOURS[0], "label": "Meets every objective"},
@@ -36,18 +37,13 @@ def plot_tradeoff(
     study = as_study(dataset)
     study = study.sel(model=[choose("model", name, names(study, "model")) for name in models]) if models else study
     summary = Summary(study)
-    table, marked = summary.metrics, summary.has_objectives
-    table = table[table["model"].isin((models or summary.judged) if marked else summary.models)]
-    catch, usual = (summary.goal_name, summary.telling_metric()) if marked else ("mean_catch_last_30", "mean_abundance")
-    shown = summary.definitions[choose("metric", metric or usual, table["metric"].unique().tolist())]
-    outcomes = {each.procedure: each.outcome for each in summary.standings(list(models or summary.judged))}
-    points, titles, kinds = [], [], []
-    for keys, rows in table.groupby(["procedure"] if marked else ["model", "procedure"], sort=False):
-        x, y = (rows.loc[rows["metric"] == name, "value"] for name in (catch, shown.name))
-        if len(x) and x.notna().all():
-            points.append((x.mean(), y.min() if shown.better == "higher" else y.max()))
-            titles.append(short(", ".join(map(str, keys if study.sizes["procedure"] > 1 else keys[:1]))))
-            kinds.append(outcomes[str(keys[-1])] if marked else "unmarked")
+    marked, (goal, usual) = summary.has_objectives, usual_metrics(summary)
+    models = (models or summary.judged) if marked else summary.models
+    known = summary.metrics.loc[summary.metrics["model"].isin(models), "metric"].unique().tolist()
+    shown = summary.definitions[choose("metric", metric or usual.name, known)]
+    found = cases(summary, models, goal, shown)
+    points, titles = [(each.gain, each.risk) for each in found], [short(each.label) for each in found]
+    kinds = [each.outcome for each in found]
     ax, places, handles = axes_or_new(ax), np.reshape(points, (-1, 2)), []
     for kind in dict.fromkeys(kinds):
         handles += ax.plot(*places[np.array(kinds) == kind].T, linestyle="", zorder=4, **OUTCOMES[kind])
@@ -58,7 +54,6 @@ def plot_tradeoff(
     ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim()[:: 1 if shown.better == "higher" else -1])  # safer is up
     name_points(ax, places, titles)
     worst = "worst " + (" and ".join(["stock"] * shown.by_stock + ["model"] * marked) or "case")
-    goal = summary.definitions[catch]
     across = (
         f"{goal.label} ({summary.unit} a year)"
         if goal.unit == BIOMASS
@@ -93,23 +88,28 @@ def plot_convergence(
         if shown.by_stock
         else ALL_STOCKS
     )
-    chosen, count = (
-        numbered(view, procedures),
-        np.unique(np.linspace(1, scores.sizes["replicate"], 400).round().astype(int)),
-    )
-    ax, handles = axes_or_new(ax), []
+    chosen, ax, handles = numbered(view, procedures), axes_or_new(ax), []
     for n, procedure in chosen:
         values = scores.sel(procedure=procedure).values[:, criteria.index((shown.name, stock))]
-        mean, error = np.transpose([shown.estimate(values[:first]) for first in count])
+        count, low, mean, high = running_value(shown, values, 400)
         handles += ax.plot(count, mean, label=short(procedure), markevery=[-1], linewidth=1.3, **look(n))
-        band = np.clip(
-            [mean - 2 * error, mean + 2 * error], 0 if shown.unit else -np.inf, 1 if shown.unit in SHARES[::2] else None
-        )
-        ax.fill_between(count[count > 9], *band[:, count > 9], color=look(n)["color"], alpha=0.12, linewidth=0)
+        ax.fill_between(count, low, high, color=look(n)["color"], alpha=0.12, linewidth=0)
     legend(ax, handles + _pass_mark(ax, shown))
     ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
     title = f"{short(view.name)}: {view.labels.get(stock, 'all species')}"
     return label(ax, title, "Replicates", _scale(ax, shown, view.unit).replace(", ", ",\n"))
+
+
+def running_value(metric: Metric, scores: np.ndarray, steps: int) -> np.ndarray:
+    """The number of replicates, and the metric less two standard errors, as it is, and plus two: (4, step).
+
+    The errors are given from the tenth replicate on.
+    """
+    count = np.unique(np.linspace(1, len(scores), steps).round().astype(int))
+    value, error = np.transpose([metric.estimate(scores[:first]) for first in count])
+    band = value + np.outer([-2, 2], np.where(count > 9, error, np.nan))
+    low, high = band.clip(0 if metric.unit else -np.inf, 1 if metric.unit in SHARES[::2] else None)
+    return np.array([count, low, value, high])
 
 
 def _pass_mark(ax: Axes, metric: Metric) -> list[Artist]:

@@ -115,33 +115,39 @@ def plot_kobe(
     Each path joins the projection's yearly medians. The last year has a marker, and bars over the middle half.
     """
     view = ModelView(dataset, model)
-    stock, chosen, future = view.stock(stock), numbered(view, procedures), view.years >= view.start
+    stock, chosen = view.stock(stock), numbered(view, procedures)
     if not has_reference_points(view, stock):
         raise InputError(f"stock: '{stock}' has no reference points under '{view.name}'. Choose one that has.")
-    ax, handles, right, top = axes_or_new(ax), [], 2.0, 2.0
-    usr, u_msy = view.reference("usr", stock)[:, future], view.reference("u_msy", stock)[:, future]
+    ax, handles = axes_or_new(ax), []
     for n, procedure in chosen:
-        x, y = (
-            np.quantile(
-                view.series(name, procedure, [stock])[:, future] / np.maximum(level, 1e-9), [0.25, 0.5, 0.75], 0
-            )
-            for name, level in (("ssb", usr), ("harvest_rate", u_msy))
-        )
+        x, y = kobe_path(view, procedure, stock)
         style = look(n, markevery=[-1], markeredgecolor="white", markersize=8, zorder=3)
         handles += ax.plot(x[1], y[1], linewidth=1.2, label=short(procedure), **style)
-        right, top = max(right, 1.2 * x[1].max()), max(top, 1.15 * y[1].max())
         for bar in ((x[::2, -1], y[[1, 1], -1]), (x[[1, 1], -1], y[::2, -1])):
             ax.plot(*bar, color=style["color"], linewidth=3, alpha=0.3, solid_capstyle="butt")
-    ax.set_xlim(0, right)
-    _show(ax, -0.04 * top, top)
+    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
+    ax.set_xlim(max(min(left, 0.9 if left < 2 else left), 0), max(right, 1.1 if right > 0.5 else right))
+    _show(ax, bottom, max(top, 1.1 if top > 0.5 else top))
     ax.fill_between([0, 1], 1, 1e3, color=COLOURS[1], alpha=0.1, linewidth=0)
-    ax.fill_between([1, right], -1e3, 1, color=COLOURS[0], alpha=0.07, linewidth=0)
-    limit = np.median(view.reference("lrp", stock)[:, future] / usr)
+    ax.fill_between([1, 1.1 + right], -1e3, 1, color=COLOURS[0], alpha=0.07, linewidth=0)
     handles.append(ax.axvline(1, color=GREY, linestyle="--", linewidth=0.9, label="USR"))
-    handles.append(ax.axvline(limit, color=GREY, linestyle=":", linewidth=0.9, label="LRP"))
+    handles.append(ax.axvline(lrp_over_usr(view, stock), color=GREY, linestyle=":", linewidth=0.9, label="LRP"))
     handles.append(ax.axhline(1, color=GREY, linewidth=0.9, label="U_MSY"))
     legend(ax, handles)
     return label(ax, f"{short(view.name)}: {view.labels[stock]}", "Spawning biomass / USR", "Harvest rate / U_MSY")
+
+
+def kobe_path(view: ModelView, procedure: str, stock: str) -> list[np.ndarray]:
+    """Spawning biomass over the USR, and harvest rate over U_MSY, in the projection: each (quartile, year)."""
+    ratios = (
+        view.series(name, procedure, [stock]) / np.maximum(view.reference(level, stock), 1e-9)
+        for name, level in (("ssb", "usr"), ("harvest_rate", "u_msy"))
+    )
+    return [np.quantile(each[:, view.years >= view.start], [0.25, 0.5, 0.75], axis=0) for each in ratios]
+
+
+def lrp_over_usr(view: ModelView, stock: str) -> float:
+    return float(np.median((view.reference("lrp", stock) / view.reference("usr", stock))[:, view.years >= view.start]))
 
 
 def has_reference_points(view: ModelView, stock: str) -> bool:

@@ -11,7 +11,7 @@ import xarray as xr
 from spatial_redfish.scenario import paths
 from spatial_redfish.scenario.schema import Scenario
 
-NOT_PARAMETERS = ("format", "description", "procedure", "marks")
+NOT_PARAMETERS = ("format", "label", "description", "procedure", "marks")
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,8 @@ def parameters(toml: str) -> dict[str, Parameter]:
     table = tomllib.loads(toml)
     marks, found = table.get("marks", {}), {}
     for keys, value in paths.leaves(Scenario, {key: table[key] for key in table if key not in NOT_PARAMETERS}):
+        if keys[-1] == "label":
+            continue
         path = ".".join(keys)
         mark, _, source = marks.get(path, "assumed: the default").partition(":")
         found[path] = Parameter(_text(value), mark, source.strip())

@@ -15,6 +15,8 @@ from spatial_redfish.figures.style import STYLE
 TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader(__package__), autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined
 )
+TEMPLATES.filters["zip"] = zip
+TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
 
 
 def write_page(template: str, path: Path, /, **values: Any) -> None:

@@ -13,19 +13,19 @@ from matplotlib.colors import to_hex
 from shapely.geometry import shape
 
 from spatial_redfish.results.model_view import ModelView, names
-from spatial_redfish.results.run_as_study import as_study
+from spatial_redfish.results.standings import Summary
 from spatial_redfish.scenario.units import BiomassUnit
 
 WIDTH = 1000
 LEVELS = 256
 DECADES = 5
 MOST_VALUES = 6_000_000
-"""A map with more than this, at one byte each, keeps only the featured procedures, and then models."""
+"""A map with more than this, at one byte each, keeps only the featured procedures, and then the core models."""
 
 
-def slider_maps(dataset: xr.Dataset, models: Sequence[str], procedures: Sequence[str]) -> list[dict[str, Any]]:
-    """What the template needs for each map in use. `models` and `procedures` are the featured ones."""
-    study, found = as_study(dataset), []
+def slider_maps(dataset: xr.Dataset, summary: Summary, procedures: Sequence[str]) -> list[dict[str, Any]]:
+    """What the template needs for each map in use. It opens on the first of `procedures`."""
+    study, found = summary.study, []
     for name, layers in json.loads(study.attrs["maps"]).items():
         users = study["model"].values[(study["model_map"] == name) & ~study["failed"].all("procedure")].tolist()
         if not users:
@@ -35,38 +35,47 @@ def slider_maps(dataset: xr.Dataset, models: Sequence[str], procedures: Sequence
         views = [ModelView(study, model) for model in users]
         size = len(cells) * study.sizes["year"] * dataset.sizes["season"] * len(views[0].species)
         pairs = [(view, procedure) for view in views for procedure in view.working]
-        kept = sorted(pairs, key=lambda pair: (pair[1] not in procedures, pair[0].name not in models))
+        kept = sorted(pairs, key=lambda pair: (pair[1] not in procedures, pair[0].name not in summary.judged))
         kept = [pair for pair in pairs if pair in kept[: max(MOST_VALUES // size, 1)]]
-        data = _data(dataset, kept, cells)
+        data = _data(dataset, summary, kept, cells) | {"first": summary.procedure_labels[procedures[0]]}
         found.append({**drawing, "data": data, "partial": len(kept) < len(pairs), "credit": layers.get("credit", "")})
     return found
 
 
-def _data(dataset: xr.Dataset, pairs: list[tuple[ModelView, str]], cells: list[str]) -> dict[str, Any]:
+def _data(
+    dataset: xr.Dataset, summary: Summary, pairs: list[tuple[ModelView, str]], cells: list[str]
+) -> dict[str, Any]:
     """Densities are bytes on one logarithmic scale, (year, season, species, cell)."""
     factor, unit = BiomassUnit(pairs[0][0].unit).density
     densities = [factor * _density(dataset, *pair, cells) for pair in pairs]
     top = int(np.ceil(np.log10(max(float(density.max()) for density in densities) or 1)))
     models: dict[str, Any] = {}
+    say = summary.say
     for (view, procedure), density in zip(pairs, densities, strict=True):
         share = (np.log10(np.maximum(density.values, 1e-30)) - top) / DECADES + 1
         codes = np.rint((LEVELS - 1) * share.clip(0, 1)).astype(np.uint8)
         about = {
-            "name": view.name,
+            "name": summary.model_labels[view.name],
             "years": view.years.tolist(),
             "start": view.start,
             "replicates": int(view.data["map_replicates"]),
-            "seasons": names(density, "season"),
-            "species": [view.species_label(species) for species in view.species],
+            "seasons": [say.label(each) for each in names(density, "season")],
+            "species": [say.label(view.species_label(species)) for species in view.species],
             "procedures": [],
         }
-        entry = {"name": procedure, "codes": base64.b64encode(codes.tobytes()).decode()}
+        entry = {"name": summary.procedure_labels[procedure], "codes": base64.b64encode(codes.tobytes()).decode()}
         models.setdefault(view.name, about)["procedures"].append(entry)
     return {
         "models": list(models.values()),
         "colours": [to_hex(colour) for colour in colormaps["viridis"](np.linspace(0, 1, LEVELS))],
         "powers": list(range(top - DECADES, top + 1)),
-        "unit": f"{unit} per km²",
+        "unit": say("{unit} per km²", unit=unit),
+        "words": {
+            "history": say("history"),
+            "projection": say("projection"),
+            "about": say("about"),
+            "least": say("at most"),
+        },
     }
 
 

@@ -239,6 +239,8 @@ def _header(layout: Layout, errors: Sequence[Sequence[str]]) -> xr.Dataset:
             "study": plan.name,
             "description": plan.description,
             "question": plan.question.model_dump_json() if plan.question else "",
+            "french": json.dumps(dict(plan.french)),
+            "observations": store.observations(plan.models),
             "replicates": plan.replicates,
             "scenarios": json.dumps({model.name: to_toml(model) for model in plan.models}),
             "procedures": json.dumps({name: each.definition for name, each in procedures.items()}),

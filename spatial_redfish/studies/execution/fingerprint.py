@@ -40,6 +40,7 @@ def fingerprint(plan: Plan) -> dict[str, str]:
 
 def _model(model: Scenario, engine: int) -> str:
     left_out: dict[str, Any] = {"geography": {"map"}, "history": {"conditioned"}}  # it is their content that counts
+    left_out |= {"label": True, "surveys": {"__all__": {"label"}}}
     if engine == 1:  # whose default was 0
         left_out["stocks"] = {
             name: {"recruitment": {"sigma"}} for name, x in model.stocks.items() if x.recruitment.sigma == 0
@@ -52,7 +53,9 @@ def _procedure(procedure: Named, engine: int) -> str:
     if not isinstance(rule := procedure.rule, Composed):
         return procedure.definition + _pickled(rule) if engine == 1 else digest(rule)
     was_default = engine == 1 and rule.settings.surveys == ["unit1"]
-    return rule.settings.model_dump_json(exclude_defaults=True, exclude={"surveys"} if was_default else None)
+    return rule.settings.model_dump_json(
+        exclude_defaults=True, exclude={"label", "surveys"} if was_default else {"label"}
+    )
 
 
 def _pickled(function: object) -> str:

@@ -1,18 +1,19 @@
 // Colours each map's cells from its data: one byte for each year, season, species and cell, in that order.
 for (const map of document.querySelectorAll(".map")) {
   const data = JSON.parse(map.querySelector("script").textContent);
+  const figures = new Intl.NumberFormat(document.documentElement.lang, { maximumSignificantDigits: 2 });
   const cells = map.querySelectorAll(".cell");
   const [model, procedure, species, season, year] = map.querySelectorAll("select, input");
 
   const offer = (select, names) => {
-    const chosen = select.value;
+    const chosen = select.value || (select === procedure && data.first);
     select.replaceChildren(...names.map((name) => new Option(name, name)));
     if (names.includes(chosen)) select.value = chosen;
   };
 
   const density = (code) => {
     const power = data.powers[0] + ((data.powers.length - 1) * code) / (data.colours.length - 1);
-    return `${code ? "about" : "at most"} ${Number((10 ** power).toPrecision(2))} ${data.unit}`;
+    return `${code ? data.words.about : data.words.least} ${figures.format(10 ** power)} ${data.unit}`;
   };
 
   const paint = () => {
@@ -26,7 +27,7 @@ for (const map of document.querySelectorAll(".map")) {
       cell.setAttribute("fill", data.colours[code]);
       cell.firstElementChild.textContent = `${cell.dataset.name}: ${density(code)}`;
     });
-    map.querySelector("output").textContent = `${year.value}, ${year.valueAsNumber < own.start ? "history" : "projection"}`;
+    map.querySelector("output").textContent = `${year.value}, ${year.valueAsNumber < own.start ? data.words.history : data.words.projection}`;
   };
 
   const openModel = () => {
