@@ -1,39 +1,48 @@
-"""CPU time for each extra `gulf` trajectory of a study, everything included, beside the NumPy baseline."""
+"""CPU time for each extra trajectory of a study of ten procedures, everything included, beside the NumPy baseline.
+
+Each round times the baseline and the studies in turn, so that a busy machine slows them alike.
+"""
 
 import os
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
+import statistics
 import tempfile
 import time
+from pathlib import Path
 
 import baseline
 
 import spatial_redfish as sr
 
-PROCEDURES = ["no-fishing", "mp1", "mp20", "mp45", "mp45-summed"]
+PROCEDURES = ["no-fishing", "mp1", "mp12", "mp14", "mp20", "mp22", "mp29", "mp44", "mp45", "mp45-summed"]
+REPLICATES, CELLS, ROUNDS = {"gulf": (1000, 3000), "gulf-grid": (16, 48)}, {"gulf": 8, "gulf-grid": 557}, 7
 
 
-def cpu_seconds(procedures: list, replicates: int) -> float:
-    times = []
-    for _ in range(3):
-        with tempfile.TemporaryDirectory() as folder:
-            start = time.process_time()
-            sr.evaluate("gulf", procedures, replicates=replicates, out=folder).close()
-            times.append(time.process_time() - start)
-    return min(times)
+def cost(model: str, replicates: int) -> tuple[float, int]:
+    """CPU seconds, and bytes on disk."""
+    with tempfile.TemporaryDirectory() as folder:
+        start = time.process_time()
+        sr.evaluate(model, PROCEDURES, replicates=replicates, out=folder).close()
+        return time.process_time() - start, (Path(folder) / "results.nc").stat().st_size
 
 
-def extra_trajectory(procedures: list) -> float:
-    return (cpu_seconds(procedures, 3000) - cpu_seconds(procedures, 1000)) / (2000 * len(procedures))
+def extra_trajectory(model: str) -> tuple[float, float]:
+    few, many = REPLICATES[model]
+    (before, small), (after, large), extra = cost(model, few), cost(model, many), (many - few) * len(PROCEDURES)
+    return (after - before) / extra, (large - small) / extra
 
 
 if __name__ == "__main__":
-    ours = {
-        "5 procedures share a history": extra_trajectory(PROCEDURES),
-        "1 procedure and its history": extra_trajectory(["mp45"]),
-    }
-    fresh, warm = baseline.in_a_new_process(), baseline.seconds_per_trajectory()
-    print(f"NumPy baseline: {fresh * 1e3:.3f} ms as a script, {warm * 1e3:.3f} ms in this warm process")
-    for label, seconds in ours.items():
-        print(f"{label}: {seconds * 1e3:.3f} ms, ratios {seconds / fresh:.2f} and {seconds / warm:.2f}")
+    for model in REPLICATES:
+        cost(model, 2)  # compiles the kernels
+    rounds = []
+    for _ in range(ROUNDS):
+        plain, (gulf, size), (grid, _) = baseline.in_a_new_process(), *map(extra_trajectory, REPLICATES)
+        rounds.append(
+            (1e3 * plain, 1e3 * gulf, gulf / plain, grid / CELLS["gulf-grid"] / gulf * CELLS["gulf"], size / 1e3)
+        )
+    labels = ("Baseline, ms", "gulf, ms", "gulf over the baseline", "gulf-grid over gulf, for each cell", "gulf, kB")
+    for label, values in zip(labels, zip(*rounds, strict=True), strict=True):
+        print(f"{label}: {statistics.median(values):.2f} ({min(values):.2f} to {max(values):.2f})")

@@ -1,6 +1,8 @@
 import os
 from pathlib import Path
 
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests already use every core
+
 import pytest
 from hypothesis import Phase, settings
 

@@ -73,10 +73,10 @@ def _why(summary: Summary, standing: Standing) -> str:
     if worst["stock"] != ALL_STOCKS:
         value = say("{x} for {stock}", x=value, stock=summary.labels[worst["stock"]])
     return say(
-        "{name} fails under {models}. Its worst miss is in {metric}: {x} (needed: {mark}).",
+        "{name} fails under {models}. Its worst miss is on {metric}: {x} (needed: {mark}).",
         name=_procedures(summary, [standing]),
         models=_models(summary, failed) if len(failed) <= 3 else many,
-        metric=uncapitalised(say.label(metric.label)),
+        metric=say.quoted(say.label(metric.label)),
         x=value,
         mark=summary.mark(metric),
     )

@@ -9,6 +9,9 @@ import xarray as xr
 from spatial_redfish.errors import InputError, suggest
 from spatial_redfish.results.run_as_study import as_study
 
+LARGEST_KEPT = 64e6
+"""Bytes."""
+
 
 def choose(kind: str, name: str | None, known: Sequence[str]) -> str:
     """A name that must be among the known ones; the first of them by default."""
@@ -61,9 +64,8 @@ class ModelView:
         """The stocks of each species."""
         for stock in self.stocks:
             self.species.setdefault(own["stock_species"].sel(stock=stock).item(), []).append(stock)
-        self._stocks, self._procedures, self._last = names(own, "stock"), names(own, "procedure"), ""
-        self._read: dict[str, np.ndarray] = {}
-        self._references: dict[str, np.ndarray] = {}
+        self._stocks, self._procedures = names(own, "stock"), names(own, "procedure")
+        self._kept: dict[str, xr.DataArray] = {}
 
     def stock(self, name: str | None) -> str:
         return choose("stock", name, list(dict.fromkeys(self.scored + self.stocks)))
@@ -79,14 +81,17 @@ class ModelView:
     def fishes(self, procedure: str) -> bool:
         return bool(np.nansum(self.values("catch", procedure, self.stocks)[:, self.years >= self.start]) > 0)
 
+    def variable(self, name: str) -> xr.DataArray:
+        """Read once and kept, unless it is large, since a file packs the procedures together."""
+        if name not in self._kept:
+            found = self.data[name]
+            self._kept[name] = found.compute() if found.nbytes <= LARGEST_KEPT else found
+        return self._kept[name]
+
     def values(self, name: str, procedure: str, stocks: Sequence[str]) -> np.ndarray:
-        """(replicate, year), and then any cells or these stocks. The last procedure's arrays are kept for reuse."""
-        if procedure != self._last:
-            self._last, self._read = procedure, {}
-        if name not in self._read:
-            self._read[name] = self.data[name].variable.isel(procedure=self._procedures.index(procedure)).values
-        has_stocks = "stock" in self.data.variables[name].dims
-        return self._read[name][..., [self._stocks.index(x) for x in stocks]] if has_stocks else self._read[name]
+        """(replicate, year), and then any cells or these stocks."""
+        found = self.variable(name).variable.isel(procedure=self._procedures.index(procedure))
+        return found.values[..., [self._stocks.index(x) for x in stocks]] if "stock" in found.dims else found.values
 
     def series(self, name: str, procedure: str, stocks: Sequence[str]) -> np.ndarray:
         """(replicate, year): the sum over some stocks, or over any cells."""
@@ -97,9 +102,7 @@ class ModelView:
 
     def reference(self, name: str, stock: str) -> np.ndarray:
         """`lrp`, `usr` or `u_msy`: (replicate, year)."""
-        if name not in self._references:
-            self._references[name] = self.data[name].transpose("stock", ...).values
-        values = self._references[name][self._stocks.index(stock)]
+        values = self.variable(name).variable.isel(stock=self._stocks.index(stock)).values
         return np.broadcast_to(values.reshape(len(values), -1), (len(values), len(self.years)))
 
     def species_label(self, species: str) -> str:

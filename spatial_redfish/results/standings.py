@@ -64,7 +64,7 @@ class Summary:
         self.labels = dict(
             zip(study["stock"].values.tolist(), map(self.say.label, study["stock_label"].values.tolist()), strict=True)
         )
-        self.unit: str = study["catch"].attrs["units"]
+        self.unit: str = self.say.label(study["catch"].attrs["units"])
         self.scored: list[str] = self.metrics.loc[self.metrics["passed"].notna(), "model"].unique().tolist()
         """The models that have pass marks."""
         self.judged = [model for model in self.scored if model in self.core] or self.scored
@@ -72,6 +72,11 @@ class Summary:
         self.has_objectives = bool(self.scored)
         self._standings: dict[tuple[str, ...], list[Standing]] = {}
         self.all_failed = bool(study["failed"].all())
+
+    @cached_property
+    def scores(self) -> xr.DataArray:
+        """Of each replicate, read once."""
+        return self.study["score"].compute()
 
     @cached_property
     def model_labels(self) -> dict[str, str]:

@@ -6,7 +6,6 @@ import numpy as np
 
 from spatial_redfish.results.scoring import ALL_STOCKS
 from spatial_redfish.results.standings import Summary
-from spatial_redfish.results.words import uncapitalised
 from spatial_redfish.scenario.study import Question
 
 
@@ -19,7 +18,7 @@ class Scores:
 
     def of(self, procedure: str, models: Sequence[str], metric: str, stock: str = ALL_STOCKS) -> np.ndarray:
         """(model, replicate)"""
-        chosen = self.study["score"].sel(procedure=procedure, model=list(models))
+        chosen = self.summary.scores.sel(procedure=procedure, model=list(models))
         return chosen.isel(criterion=self.criteria.index((metric, stock))).values
 
     def stocks(self, metric: str) -> list[str]:
@@ -93,7 +92,7 @@ def _risks(scores: Scores, question: Question, models: Sequence[str], against: S
                     x=summary.value(metric, there.mean()),
                     y=summary.value(metric, elsewhere.mean()),
                     cause=say.label(question.cause),
-                    metric=uncapitalised(say.label(metric.label)),
+                    metric=say.quoted(say.label(metric.label)),
                 )
             )
     return lines

@@ -30,13 +30,16 @@ def cases(summary: Summary, models: Sequence[str], gain: Metric, risk: Metric) -
     table, several = summary.metrics[summary.metrics["model"].isin(models)], summary.study.sizes["procedure"] > 1
     labels = {"model": summary.model_labels, "procedure": summary.procedure_labels}
     axes = ["model"] * (not several or not summary.has_objectives) + ["procedure"] * several
-    found = []
-    for names, rows in table.groupby(axes, sort=False):
-        x, y = (rows.loc[rows["metric"] == each.name, "value"] for each in (gain, risk))
-        if len(x) and x.notna().all() and y.notna().any():
-            label = ", ".join(labels[axis][str(name)] for axis, name in zip(axes, names, strict=True))
-            passed, worst = rows["passed"].dropna(), risk.sign * (risk.sign * y).min()
-            found.append(
-                Case(label, x.mean(), worst, "unmarked" if passed.empty else "passes" if passed.all() else "fails")
+    by = [table[axis] for axis in axes]
+    x, y = (table["value"][table["metric"] == each.name] for each in (gain, risk))
+    gains = x.groupby(by, sort=False).mean()[x.notna().groupby(by, sort=False).all()]
+    risks = risk.sign * (risk.sign * y).groupby(by).min().dropna()
+    passed, found = table["passed"].dropna().astype(bool).groupby(by).all(), []
+    for key in gains.index[gains.index.isin(risks.index)]:
+        label = ", ".join(labels[axis][name] for axis, name in zip(axes, key if axes[1:] else [key], strict=True))
+        found.append(
+            Case(
+                label, gains[key], risks[key], "unmarked" if key not in passed else "passes" if passed[key] else "fails"
             )
+        )
     return found

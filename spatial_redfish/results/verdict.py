@@ -35,7 +35,11 @@ class _Verdict:
             return [[say("Every procedure stopped with an error, so nothing was scored.")]]
         if not summary.has_objectives:
             lines = findings.extremes(summary, self._cut)[: min(self.longest, 3)]
-            return [[say("This study has no pass marks: it compares abundance and catch.")], lines, self._doubts()]
+            return [
+                [say("This study has no pass marks: it compares abundance and catch.")],
+                *([x] for x in lines),
+                self._doubts(),
+            ]
         return [self._answer(), [self._cost()], [self._failure()], [self._overturn(), *self._doubts()]]
 
     def _answer(self) -> list[str]:
@@ -84,9 +88,11 @@ class _Verdict:
         say, worst = self.say, self.unsafe[-1]
         miss = self._score(worst.misses.iloc[0])
         if len(self.standings) == 1:
-            return say("Its worst miss is in {miss}.", miss=miss)
+            return say("Its worst miss is on {miss}.", miss=miss)
         if len(self.unsafe) == 1:
             return say("{name} fails on {miss}.", name=self._procedure(worst), miss=miss)
+        if len(self.unsafe) == len(self.standings):
+            return say("The worst is {name}, on {miss}.", name=self._procedure(worst), miss=miss)
         return say(
             "Of the {all} tried, {n} fail. The worst is {name}, on {miss}.",
             all=len(self.standings),
@@ -100,7 +106,7 @@ class _Verdict:
         value = summary.value(metric, row["value"])
         if row["stock"] != ALL_STOCKS:
             value = self.say("{x} for {stock}", x=value, stock=self._cut(summary.labels[row["stock"]]))
-        label = self._cut(uncapitalised(self.say.label(metric.label)))
+        label = self.say.quoted(self._cut(self.say.label(metric.label)))
         return self.say("{metric}: {x} (needed: {mark})", metric=label, x=value, mark=summary.mark(metric))
 
     def _overturn(self) -> str:

@@ -102,6 +102,8 @@ def _relabel(layers: Layers[Any], label: Any) -> None:
 
 
 def _finish(layers: Layers[Scenario], overrides: Mapping[str, Any] | None, name: str) -> Scenario:
+    if any(not str(key).startswith(("objectives", "history.uncertainty", "label")) for key in overrides or {}):
+        _relabel(layers, "")  # it may no longer be what its label says
     layers.override(overrides or {})
     layers.table = _with_tables_read(layers.table, Path(), layers.file)
     _take_central_estimates(layers)

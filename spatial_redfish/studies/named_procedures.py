@@ -68,7 +68,7 @@ def load_procedure(
     where = f"procedure {name or usual}"
     if overrides and isinstance(rule, Composed):
         layers = Layers(Procedure, where)
-        layers.table = rule.settings.model_dump(exclude_none=True, exclude_unset=True)
+        layers.table = rule.settings.model_dump(exclude_none=True, exclude_unset=True, exclude={"label"})
         layers.override(overrides)
         rule = Composed(layers.validate())
     elif overrides:

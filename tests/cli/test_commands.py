@@ -33,7 +33,7 @@ def test_init_then_run_writes_the_documented_results(cli):
 def test_the_main_job_ends_in_a_report(cli):
     models = "gulf+drought,gulf-static+drought"
     printed = cli(f"mse range-contraction --out a --models {models} --replicates 30 --workers 1")
-    assert "Under mp45 with contraction" in printed
+    assert "Under “Published rule 45”" in printed
     assert sorted(path.name for path in Path("a").iterdir()) == [
         "metrics.csv",
         "ranks.csv",
@@ -42,7 +42,7 @@ def test_the_main_job_ends_in_a_report(cli):
     ]
     columns = ["model", "procedure", "metric", "stock", "value", "standard_error", "passed"]
     assert list(pd.read_csv("a/metrics.csv").columns) == columns
-    assert "Under mp45 with contraction" in Path("a/report.html").read_text(encoding="utf-8")
+    assert "Under “Published rule 45”" in Path("a/report.html").read_text(encoding="utf-8")
 
 
 def test_a_study_file_defines_its_own_models_and_rules(cli):

@@ -6,6 +6,7 @@ import pytest
 from places import ROOT
 
 import spatial_redfish as sr
+from spatial_redfish.results.standings import Summary
 from spatial_redfish.results.study_question import answer
 from spatial_redfish.scenario.study import load_study
 
@@ -45,9 +46,9 @@ def test_the_manual_gives_the_figures_of_2018(study):
 
 def test_the_stated_gain_is_that_of_the_yearly_catches(study):
     asked = study.assign_attrs(question=SETTINGS.question.model_dump_json())
-    (sentence,) = answer(asked, SETTINGS.core, safe=["deep-rate"], unsafe=["mp29", "mp45"])
+    (sentence,) = answer(Summary(asked), safe=["deep-rate"], unsafe=["mp29", "mp45"])
     gain, low, high = map(int, re.findall(r"([+-]\d+)%", sentence))
     catch = study.catch.sel(year=slice(2018, None)).sum(["model", "replicate", "year", "stock"])
     expected = 100 * float(catch.sel(procedure="deep-rate") / catch.sel(procedure="mp29") - 1)
-    assert sentence.startswith("Against mp29, the established procedure that comes closest")
+    assert sentence.startswith("Against “Published rule 29”")
     assert gain == pytest.approx(expected, abs=0.6) and low <= gain <= high

@@ -119,9 +119,9 @@ def test_a_study_s_own_objectives_decide_its_verdict_report_and_tuning(cli):
     table = pd.read_csv("a/metrics.csv").dropna(subset="passed")
     assert table.metric.unique().tolist() == ["keeps_most", "lean_years"]
     assert table.passed.tolist() == [True, False, True, True, False, True]
-    assert 'rate4 does best on "Catch in the median future"' in printed and "where at most 10% is needed" in printed
+    assert "Only “rate4” fishes and meets" in printed and "(needed: at most 10%)" in printed
     page = Path("a/report.html").read_text(encoding="utf-8")
-    assert "Spawners &lt;kept&gt;, against no fishing<br>(needs 60%)" in page and "(needs 95%)" not in page
+    assert "Spawners &lt;kept&gt;, against no fishing<br>(at least 60%)" in page and "(at least 95%)" not in page
     assert not re.search(r"\d cm|40 kt|mentella|Unit 1", re.sub(r'src=".*?"', "", page))
     ranks = pd.read_csv("a/ranks.csv").query("binding")
     assert ranks.pass_mark.tolist() == [0.6] * 3 + [0.1] * 3

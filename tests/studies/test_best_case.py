@@ -36,7 +36,7 @@ def test_it_beats_a_rule_tuned_on_a_noisy_survey_and_gives_each_procedure_its_sh
     assert table.passed.all() and (table.best_case == study.best_case.item()).all()
     assert 0.75 < table.share[0] < 1 and table.share[1] == 0
     sr.figures.write_report(study, tmp_path / "report.html")
-    assert f"At worst, tuned gets {table.share[0]:.0%} of that" in (tmp_path / "report.html").read_text(
+    assert f"At worst, “tuned” gets {table.share[0]:.0%} of that" in (tmp_path / "report.html").read_text(
         encoding="utf-8"
     )
 

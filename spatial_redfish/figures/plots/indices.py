@@ -59,7 +59,7 @@ def fishable_and_catch_rate(view: ModelView, procedure: str) -> tuple[np.ndarray
     """In the projection: (sample, year) and (sample, year, fleet)."""
     future = view.years >= view.start
     catch, share = (view.values(name, procedure, view.stocks)[:SAMPLES, future] for name in ("catch", "harvest_rate"))
-    rate = view.data["annual_catch_rate"].sel(procedure=procedure, year=slice(view.start, None))
+    rate = view.variable("annual_catch_rate").sel(procedure=procedure, year=slice(view.start, None))
     return np.divide(catch, share, out=np.zeros_like(catch), where=share > 0).sum(axis=-1), rate
 
 

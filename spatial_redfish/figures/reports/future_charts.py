@@ -31,7 +31,6 @@ Planned = Iterator[tuple[Chart, Callable[[str], list[Mark]]]]
 
 
 def future_view(summary: Summary, view: ModelView) -> dict[str, Any]:
-    """Results on disk are read one procedure at a time."""
     own = _Charts(summary, view)
     kinds = (own.shares, own.catch, own.biomass, own.agents, own.kobe, own.worms, own.indices, own.convergence)
     planned = [each for kind in kinds for each in kind()]
@@ -49,7 +48,7 @@ class _Charts:
     def __init__(self, summary: Summary, view: ModelView) -> None:
         self.summary, self.view, self.say = summary, view, summary.say
         self.stocks, self.future = view.scored or view.stocks, view.years >= view.start
-        self.spawners = {"label": self.say("Spawning biomass ({unit})", unit=view.unit)}
+        self.spawners = {"label": self.say("Spawning biomass ({unit})", unit=self.summary.unit)}
 
     def shares(self) -> Planned:
         """Of the same future without fishing, if the study has it."""
@@ -67,7 +66,7 @@ class _Charts:
             yield chart("effect", self.summary.labels[stock], YEARS, up, []), own
 
     def catch(self) -> Planned:
-        up = {"label": self.say("Catch ({unit} a year)", unit=self.view.unit), "zero": True}
+        up = {"label": self.say("Catch ({unit} a year)", unit=self.summary.unit), "zero": True}
         past, marks = self._through_time("catch", self.view.stocks, self.view.start - RECENT_YEARS)
         yield chart("effect", self.say("All species"), YEARS, up, past), marks
 
@@ -128,7 +127,7 @@ class _Charts:
 
         def survey_marks(species: str, procedure: str) -> list[Mark]:
             truth = view.series("total_biomass", procedure, view.species[species])[:SAMPLES]
-            seen = view.data["index"].sel(procedure=procedure, species=species)
+            seen = view.variable("index").sel(procedure=procedure, species=species)
             return self._slopes(slopes(truth, seen, "survey"), labels)
 
         def fleet_marks(procedure: str) -> list[Mark]:
@@ -138,18 +137,21 @@ class _Charts:
             return chart("indices", title, {"label": x, "log": True}, {"label": y, "log": True}, [], alone=True)
 
         for species in view.species if view.data.sizes["survey"] else []:
-            axes = say("True biomass ({unit})", unit=view.unit), say("Survey index ({unit})", unit=view.unit)
+            axes = (
+                say("True biomass ({unit})", unit=self.summary.unit),
+                say("Survey index ({unit})", unit=self.summary.unit),
+            )
             yield planned(say.label(view.species_label(species)), *axes), partial(survey_marks, species)
         if "annual_catch_rate" in view.data:
             unit = view.data["annual_catch_rate"].attrs["units"].replace(" km-2", "/km²")
-            axes = say("True fishable biomass ({unit})", unit=view.unit), say("Catch rate ({unit})", unit=unit)
+            axes = say("True fishable biomass ({unit})", unit=self.summary.unit), say("Catch rate ({unit})", unit=unit)
             yield planned(say("The fleet"), *axes), fleet_marks
 
     def convergence(self) -> Planned:
         summary, view = self.summary, self.view
         if view.data.sizes["replicate"] < 2:
             return
-        scores, own = view.data["score"].compute(), summary.metrics[summary.metrics["model"] == view.name]
+        scores, own = summary.scores.sel(model=view.name), summary.metrics[summary.metrics["model"] == view.name]
         criteria = list(zip(names(scores, "metric"), names(scores, "metric_stock"), strict=True))
         risk = summary.telling_metric() if view.name in summary.scored else own["metric"].iloc[0]
         catch = next(name for name in (summary.goal_name, *USUAL_GOALS.values()) if name in set(own["metric"]))

@@ -32,6 +32,7 @@ def observed_views(summary: Summary) -> list[dict[str, Any]]:
 def _chart(fit: dict[str, Any], say: Words) -> Chart:
     years = fit["years"]
     title = [say.label(fit["survey"]), say.label(fit["species"]), say("large fish") * bool(fit["large"])]
+    title += [f"{years[0]}–{years[-1]}"] * (not fit["unit"])
     quantity = say("Survey biomass ({unit})", unit=fit["unit"]) if fit["unit"] else say("Relative index")
     marks = [
         mark("band", years, fit["upper"], fit["lower"], colour="blue", label=say("Model's 90% band")),

@@ -21,7 +21,7 @@ class Cell:
     passed: bool | None = None
 
 
-def score_tables(study: xr.Dataset, summary: Summary) -> list[dict[str, Any]]:
+def score_tables(summary: Summary) -> list[dict[str, Any]]:
     """For each group of models, a row for each procedure: its objectives, its catches and its other metrics."""
     tables = []
     for title, models in summary.groups():
@@ -32,7 +32,7 @@ def score_tables(study: xr.Dataset, summary: Summary) -> list[dict[str, Any]]:
             for name, stock in dict.fromkeys(zip(unmarked["metric"], unmarked["stock"], strict=True))
         ]
         headline = [metric for metric, _ in others if metric.name in (*HEADLINE, summary.goal_name)]
-        scores = study["score"].sel(model=models).compute()
+        scores = summary.scores.sel(model=models)
         rows = []
         for each in summary.standings(models):
             own = scores.sel(procedure=each.procedure)

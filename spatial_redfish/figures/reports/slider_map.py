@@ -85,10 +85,12 @@ def _density(dataset: xr.Dataset, view: ModelView, procedure: str, cells: list[s
         parts = (dataset["biomass"][n : n + 16].compute().sum("replicate") for n in range(0, count, 16))
         biomass: Any = sum(parts) / count
     else:
-        biomass, area = view.data["mean_biomass"].sel(procedure=procedure).compute(), view.data["area_km2"]
-    biomass = biomass.sel(cell=cells).dropna("season", how="all")
-    species = [biomass.sel(stock=stocks).sum("stock") for stocks in view.species.values()]
-    return (xr.concat(species, "species") / area.sel(cell=cells)).transpose("year", "season", "species", "cell")
+        biomass, area = view.variable("mean_biomass").sel(procedure=procedure).compute(), view.variable("area_km2")
+    biomass = biomass.sel(cell=cells).dropna("season", how="all").transpose("year", "season", "stock", "cell")
+    stocks = names(biomass, "stock")
+    species = [np.nansum(biomass.values[:, :, [stocks.index(x) for x in own]], 2) for own in view.species.values()]
+    density = np.stack(species, axis=2) / area.sel(cell=cells).values
+    return xr.DataArray(density, {"season": names(biomass, "season")}, ("year", "season", "species", "cell"))
 
 
 def _drawing(layers: dict[str, Any]) -> dict[str, Any]:

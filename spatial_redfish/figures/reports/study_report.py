@@ -44,7 +44,7 @@ def write_report(dataset: xr.Dataset, path: str | os.PathLike[str], *, language:
         featured=featured,
         findings=findings(summary),
         errors=_errors(summary),
-        tables=[] if summary.all_failed else score_tables(study, summary),
+        tables=[] if summary.all_failed else score_tables(summary),
         misses=misses_by_model(summary),
         models=model_assumptions(study),
         procedures=procedure_definitions(study),

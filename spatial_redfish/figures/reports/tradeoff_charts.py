@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator
 
 from spatial_redfish.figures.reports.charts import Chart, chart, mark, metric_axis, pass_mark
 from spatial_redfish.management.metrics import SHARES, Metric
@@ -22,8 +21,7 @@ def headline(summary: Summary) -> dict[str, Any] | None:
     if len(every) < 2:
         return None
     shown, say = _fewer(every, risk), summary.say
-    gains, risks = [0, *(each.gain for each in shown)], [0, risk.mark or 0, *(each.risk for each in shown)]
-    ticks = MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]).tick_values(min(risks), max(risks) or 1)
+    gains, risks = [0, *(each.gain for each in shown)], [risk.mark or 0, *(each.risk for each in shown)]
 
     def place(value: float, among: Any) -> float:
         return float((value - min(among)) / (np.ptp(among) or 1))
@@ -33,7 +31,7 @@ def headline(summary: Summary) -> dict[str, Any] | None:
             "case": each,
             "bar": sorted([place(0, gains), place(each.gain, gains)]),
             "gain": say.number(gain.text(each.gain)) if gain.unit in SHARES else say.amount(each.gain),
-            "dot": place(each.risk, ticks),
+            "dot": place(each.risk, risks),
             "risk": say.number(risk.text(each.risk)),
         }
         for each in shown
@@ -43,8 +41,7 @@ def headline(summary: Summary) -> dict[str, Any] | None:
         "left_out": len(every) - len(shown),
         "gain": metric_axis(summary, gain)["label"],
         "risk": metric_axis(summary, risk)["label"],
-        "zero": place(0, ticks),
-        "mark": None if risk.mark is None else place(risk.mark, ticks),
+        "origin": place(risks[0], risks),
         "needed": "" if risk.mark is None else summary.mark(risk),
         "higher": risk.better == "higher",
     }

@@ -92,12 +92,16 @@ function drawMark(parent, mark, x, y) {
   return true;
 }
 
+// Where there is little room for their names, dots are numbered, and a list gives the names.
+const namesOf = (marks) => marks.flatMap((mark) => mark.names ?? []);
+const crowded = (marks, width) => namesOf(marks).join("").length > width / 3;
+
 // Each name goes to the nearest free place. One that finds none can still be read by pointing at its dot.
-function nameDots(parent, marks, x, y, [left, top, right, bottom]) {
+function nameDots(parent, marks, x, y, [left, top, right, bottom], numbered) {
   const dots = marks.flatMap((mark) => (mark.names ?? []).map((name, n) => [x.at(mark.x[n]), y.at(mark.y[n]), name]));
   const taken = dots.map(([a, b]) => [a, b, 5, 5]);
-  for (const [a, b, name] of dots) {
-    const text = name.length > 44 ? `${name.slice(0, 43)}…` : name;
+  for (const [n, [a, b, name]] of dots.entries()) {
+    const text = numbered ? `${n + 1}` : name.length > 44 ? `${name.slice(0, 43)}…` : name;
     const half = measure(text) / 2 + 2;
     const places = [8, 18, 30, 44, 60, 80].flatMap((reach) =>
       [0, 180, 270, 90, 330, 30, 210, 150, 300, 60, 240, 120].map((degrees) => {
@@ -148,7 +152,7 @@ function drawChart(chart, marks, width, empty) {
   const plot = shape(svg, "svg", { ...box, viewBox: Object.values(box).join(" "), class: "marks" });
   const behind = (mark) => ["zone", "band"].includes(mark.kind);
   const shown = new Set([...marks.filter(behind), ...marks.filter((each) => !behind(each))].filter((mark) => drawMark(plot, mark, x, y)));
-  nameDots(plot, marks, x, y, [left, top, right, bottom]);
+  nameDots(plot, marks, x, y, [left, top, right, bottom], crowded(marks, width));
   return [svg, marks.filter((mark) => shown.has(mark))];
 }
 

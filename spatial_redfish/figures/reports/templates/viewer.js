@@ -24,8 +24,13 @@ for (const viewer of document.querySelectorAll(".viewer")) {
     place.dataset.count = charts.length;
     legend.replaceChildren();
     const shown = charts.flatMap((chart, n) => {
-      const [svg, marks] = drawChart(chart, marksOf(chart), cells[n].clientWidth || 340, viewer.dataset.empty);
+      const width = cells[n].clientWidth || 340;
+      const [svg, marks] = drawChart(chart, marksOf(chart), width, viewer.dataset.empty);
       cells[n].append(svg);
+      if (crowded(marks, width)) {
+        const key = cells[n].appendChild(Object.assign(document.createElement("ol"), { className: "key" }));
+        key.append(...namesOf(marks).map((name) => Object.assign(document.createElement("li"), { textContent: name })));
+      }
       if (place.dataset.place !== "indices") return marks;
       drawLegend(cells[n].appendChild(legend.cloneNode()), marks);
       return [];
