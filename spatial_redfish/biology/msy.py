@@ -130,24 +130,27 @@ def reference_points(settings: Scenario, name: str, curve: Curve, fishery: Fishe
     plan = (*shares, (not stock.emigrates, fishery.spawning[0]))
     rare = (fishery.continuous or None, float(fishery.spawning[1]) or None)
 
-    def equilibrium(root: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def equilibrium(root: np.ndarray, tolerance: float = 1e-10) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Yield, spawning biomass and harvest rate. Past extinction the first two are negative."""
         pressure = in_blocks(len(fishery.before) * root**2 / (1 - root**2), replicates)
-        landed, spawners, rate = per_recruit(pressure, offered, blocked, plan, *rare).reshape(3, -1)[:, :replicates]
+        found = per_recruit(pressure, offered, blocked, plan, tolerance, *rare)
+        landed, spawners, rate = found.reshape(3, -1)[:, :replicates]
         ssb = curve.equilibrium_ssb(np.maximum(spawners, 1e-100))
         return ssb / np.maximum(spawners, 1e-100) * landed, ssb, rate
 
-    def height(root: np.ndarray) -> np.ndarray:
+    def height(root: np.ndarray, tolerance: float = 1e-10) -> np.ndarray:
         """Yield is level once a ceiling binds. A slight tilt keeps the search from getting lost there."""
-        return equilibrium(root)[0] * (1 - 1e-6 * root)
+        return equilibrium(root, tolerance)[0] * (1 - 1e-6 * root)
 
     unfished = equilibrium(np.zeros(replicates))[1]
     heights, when_unfished = [np.zeros(replicates)], offered.copy()
-    for root in _ROOTS[1:]:
-        heights.append(height(np.full(replicates, root)))
+    for each in _ROOTS[1:]:
+        heights.append(height(np.full(replicates, each), 1e-3))
         if (heights[-1] <= 0).all():  # the stock has died out
             break
     best, offered[:] = np.argmax(heights, axis=0), when_unfished
     low, high = _ROOTS[np.maximum(best - 1, 0)], _ROOTS[np.minimum(best + 1, len(_ROOTS) - 1)]
-    msy, ssb, rate = equilibrium(peak(height, low, high, steps=22))
+    root = peak(height, low, high, steps=22, leap_at=9)
+    offered[:] = when_unfished  # so that no replicate depends on how long the others were searched
+    msy, ssb, rate = equilibrium(root)
     return ReferencePoints(unfished.clip(0), rate * (msy > 0), msy.clip(0), ssb.clip(0))

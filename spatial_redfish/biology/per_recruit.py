@@ -29,7 +29,13 @@ def in_blocks(values: np.ndarray, replicates: int) -> np.ndarray:
 
 @kernel
 def per_recruit(
-    pressure: np.ndarray, offered: np.ndarray, by_age: tuple, plan: tuple, continuous: Any, spawning_gone: Any
+    pressure: np.ndarray,
+    offered: np.ndarray,
+    by_age: tuple,
+    plan: tuple,
+    tolerance: float,
+    continuous: Any,
+    spawning_gone: Any,
 ) -> np.ndarray:
     """Landings and spawning biomass per recruit, and the harvest rate: (3, block, lane). Arrays are `in_blocks`.
 
@@ -47,7 +53,7 @@ def per_recruit(
             for turn in range(400):
                 found[1, n, r] = _live(rates, offered[n], by_age, life, continuous, spawning_gone, work, n, r)
                 _share_out(pressure[n, r], offered[n], planned, ceiling, carry_over, wanted, r)
-                unsettled, step = -1e-10 * min(pressure[n, r], 1), 1.0 if turn < 8 else 0.5 if turn < 60 else 0.1
+                unsettled, step = -tolerance * min(pressure[n, r], 1), 1.0 if turn < 8 else 0.5 if turn < 60 else 0.1
                 for f in range(fleets):
                     for s in range(seasons):
                         unsettled += abs(wanted[f, s, r] - rates[f, s, r])

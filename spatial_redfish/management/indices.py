@@ -1,6 +1,7 @@
 """Reading survey indices that have gaps. Arrays are (replicate, year, species). Replicates may miss different years."""
 
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -61,6 +62,6 @@ def geometric_mean(index: np.ndarray) -> np.ndarray:
 def _mean(index: np.ndarray) -> np.ndarray:
     """Adds year by year, so that a replicate's result does not depend on the size of its batch."""
     if not (missed := np.isnan(index)).any():
-        return np.cumsum(index, axis=1)[:, -1] / index.shape[1]
+        return reduce(np.add, index.swapaxes(0, 1)) / index.shape[1]
     years = np.where(missed.all(axis=1), np.nan, (~missed).sum(axis=1))
     return np.nancumsum(index, axis=1)[:, -1] / years

@@ -37,6 +37,13 @@ class Composed:
         return [int(year) for year in self.settings.fixed]
 
     @property
+    def surveys_read(self) -> frozenset[str] | None:
+        settings = self.settings
+        if settings.rule in ("constant", "effort") and not (settings.assessment or settings.unit_surveys):
+            return frozenset()
+        return frozenset([*settings.surveys, *(settings.unit_surveys or {}).values()]) if settings.surveys else None
+
+    @property
     def needs_lengths(self) -> bool:
         return self.settings.assessment is not None and self.settings.assessment.model in ("length-based", "surba")
 

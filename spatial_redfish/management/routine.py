@@ -20,6 +20,8 @@ class Routine:
     needs_lengths: bool
     needs_effort: bool
     """Any function may look at effort, so it is recorded unless the procedure says that it will not."""
+    surveys_read: frozenset[str] | None
+    """Those that it looks at; None if that could be any."""
 
     @classmethod
     def of(cls, rule: Rule) -> "Routine":
@@ -29,6 +31,7 @@ class Routine:
             frozenset(getattr(rule, "fixed_years", ())),
             bool(getattr(rule, "needs_lengths", False)),
             bool(getattr(rule, "needs_effort", True)),
+            getattr(rule, "surveys_read", None),
         )
 
 

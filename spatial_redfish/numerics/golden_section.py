@@ -5,16 +5,44 @@ from collections.abc import Callable
 import numpy as np
 
 GOLDEN = (5**0.5 - 1) / 2
+Three = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
-def peak(function: Callable[[np.ndarray], np.ndarray], low: np.ndarray, high: np.ndarray, steps: int) -> np.ndarray:
-    """The best point met between `low` and `high`, element by element. On a plateau it moves to the lower end."""
+def peak(
+    function: Callable[[np.ndarray], np.ndarray],
+    low: np.ndarray,
+    high: np.ndarray,
+    steps: int,
+    leap_at: int | None = None,
+) -> np.ndarray:
+    """The best point met between `low` and `high`, element by element. On a plateau it moves to the lower end.
+
+    After `leap_at` steps it tries the top of a parabola, and keeps that wherever the function proves to follow one.
+    """
     best = high - GOLDEN * (high - low)
-    height = function(best)
-    for _ in range(steps):
+    height, found = function(best), np.full_like(best, np.nan)
+    at_low = at_high = found
+    for step in range(steps):
+        if step == leap_at:
+            found = _top(function, (low, best, high), (at_low, height, at_high))
+            if not np.isnan(found).any():
+                break
         trial = np.where(best - low > high - best, high - GOLDEN * (high - low), low + GOLDEN * (high - low))
         value = function(trial)
         better = np.where(trial < best, value >= height, value > height)
-        best, worse, height = np.where(better, trial, best), np.where(better, best, trial), np.maximum(value, height)
+        best, worse = np.where(better, trial, best), np.where(better, best, trial)
+        height, lower = np.maximum(value, height), np.minimum(value, height)
         low, high = np.where(worse < best, worse, low), np.where(worse < best, high, worse)
-    return best
+        at_low, at_high = np.where(worse < best, lower, at_low), np.where(worse < best, at_high, lower)
+    return np.where(np.isnan(found), best, found)
+
+
+def _top(function: Callable[[np.ndarray], np.ndarray], x: Three, y: Three) -> np.ndarray:
+    """Of the parabola through three points; NaN where the function strays from it beside the top, as at a corner."""
+    with np.errstate(all="ignore"):
+        rise, fall = (y[1] - y[0]) / (x[1] - x[0]), (y[2] - y[1]) / (x[2] - x[1])
+        bend = (fall - rise) / (x[2] - x[0])
+        top = (x[0] + x[1] - rise / bend) / 2
+    check = np.where(x[1] - x[0] > x[2] - x[1], x[0] + x[1], x[1] + x[2]) / 2
+    expected = y[0] + (check - x[0]) * (rise + bend * (check - x[1]))
+    return np.where(abs(function(check) - expected) < -5e-4 * bend * (x[2] - x[0]) ** 2, top, np.nan)

@@ -64,6 +64,16 @@ def aligned_zeros(shape: tuple[int, ...]) -> np.ndarray:
     return found
 
 
+def on_huge_pages(shape: tuple[int, ...]) -> np.ndarray:
+    """As `aligned`, for an array that kernels sweep again and again. NumPy asks for huge pages only from 4 MB up."""
+    size, page = math.prod(shape), 2**21
+    if 8 * size < page / 2:
+        return aligned(shape)
+    spare = np.empty(size + 2 * page // 8)
+    start = -spare.ctypes.data % page // 8
+    return spare[start : start + size].reshape(shape)
+
+
 def aligned_copy(values: np.ndarray) -> np.ndarray:
     found = aligned(values.shape)
     found[...] = values

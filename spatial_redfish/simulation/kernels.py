@@ -93,10 +93,15 @@ def weigh_within(
 @kernel
 def by_cell(numbers: np.ndarray, rows: np.ndarray, weight: np.ndarray) -> np.ndarray:
     """Numbers times a schedule, summed to (cell, replicate)."""
-    total = aligned_zeros(numbers.shape[1:])
+    return by_cell_of_first(numbers, rows, weight, numbers.shape[2])
+
+
+@kernel
+def by_cell_of_first(numbers: np.ndarray, rows: np.ndarray, weight: np.ndarray, replicates: int) -> np.ndarray:
+    total = aligned_zeros((numbers.shape[1], replicates))
     for age in range(len(rows)):
         row = rows[age]
-        for r in blocks(numbers.shape[2]):
+        for r in blocks(replicates):
             each = lanes(at(weight, age, r))
             for cell in range(numbers.shape[1] * any_positive(abs(each))):
                 total[cell, r] += numbers[row, cell, r] * each

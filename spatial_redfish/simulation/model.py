@@ -141,8 +141,11 @@ class Model(Guarded, mesa.Model):
         self._turn_to(self.now + 1, 0)
 
     def take_surveys(self, season: str) -> None:
+        """In the bulk of a study, one that nothing will read is skipped."""
+        read = self.manager.routine.surveys_read if self.undisturbed and self.record.detail == "annual" else None
         for survey in self.surveys:
-            survey.sample(season)
+            if read is None or survey.name in read:
+                survey.sample(season)
 
     def run_until(self, year: int | None = None) -> None:
         """Step to the start of `year`, or to the end."""

@@ -32,6 +32,7 @@ class Series:
     detail: Detail = "annual"
 
 
+MAP_REPLICATES = 200
 BY_CELL, BY_FLEET = ("season", "stock", "cell"), ("season", "fleet", "cell")
 SERIES = {
     "ssb": Series(("stock",), "kt", "spawning biomass"),
@@ -94,7 +95,7 @@ def coordinates(world: World) -> dict[str, list[Any]]:
 
 
 class Record:
-    """The series of one model. With `detail="maps"`, those by cell hold the sum over replicates."""
+    """The series of one model. With `detail="maps"`, those by cell hold the sum over `MAP_REPLICATES`."""
 
     def __init__(self, model: "Model", detail: Detail) -> None:
         self.model, self.detail, self.full = model, detail, detail == "full"
@@ -110,6 +111,7 @@ class Record:
         self.units: dict[str, str] = {}
         """Of the variables that users' agents have recorded, whose arrays are with the rest."""
         self._counted = -1
+        self._spare: dict[str, np.ndarray] = {}
         self._rates = np.zeros((sizes["stock"], model.world.size))
         self._swept = np.zeros((sizes["fleet"], model.world.size))
         self._to_density, self._thresholds = (
@@ -129,10 +131,21 @@ class Record:
             assert detail == "annual"
             twin.detail, twin.full, twin.keeps_effort = detail, False, False
         wanted = (x for x in self.arrays if detail == self.detail or x in self.units or SERIES[x].detail == "annual")
-        twin.arrays, twin.units = {name: self[name].copy() for name in wanted}, dict(self.units)
+        twin.arrays, twin.units, twin._spare = {name: self._copy_of(name) for name in wanted}, dict(self.units), {}
         twin.lengths = None if self.lengths is None else self.lengths.copy()
         twin._rates, twin._swept = self._rates.copy(), self._swept.copy()
         return twin
+
+    def recycle(self, finished: "Record") -> None:
+        """Take back the arrays of a copy that is done with. The next copy reuses them, with the past that they hold."""
+        self._spare = {name: values for name, values in finished.arrays.items() if name in SERIES}
+
+    def _copy_of(self, name: str) -> np.ndarray:
+        if (spare := self._spare.pop(name, None)) is None:
+            return self[name].copy()
+        changed = slice(max(self.model.now - 1, 0), None)
+        spare[changed] = self[name][changed]
+        return spare
 
     def own(self, name: str, values: np.ndarray, unit: str, add: bool) -> None:
         """A variable of a user's agent. It is NaN in the years before it is first recorded, unless it is a sum."""
@@ -181,7 +194,9 @@ class Record:
     def distribution(self) -> None:
         if self.detail != "annual":
             for stock in self.model.stocks.values():
-                self._add_by_cell("biomass", stock.number, stock.by_cell(stock.weight))
+                count = self.model.world.size if self.full else min(self.model.world.size, MAP_REPLICATES)
+                by_cell = kernels.by_cell_of_first(stock.numbers, stock.rows, stock.weight, count)
+                self._add_by_cell("biomass", stock.number, by_cell)
 
     def fishing(
         self,

@@ -8,7 +8,7 @@ import numpy as np
 from spatial_redfish.biology import schedules, sizes
 from spatial_redfish.biology.sizes import Sizes
 from spatial_redfish.errors import InputError, suggest
-from spatial_redfish.numerics.lanes import aligned, aligned_copy
+from spatial_redfish.numerics.lanes import aligned_copy, on_huge_pages
 from spatial_redfish.scenario import stocks
 from spatial_redfish.simulation import ageing, decisions, kernels
 from spatial_redfish.simulation.agent import Guarded, overrides
@@ -51,7 +51,7 @@ class Stock(Guarded):
         self.model, self.world, self.number, self.name = model, model.world, number, name
         self.species, self.ages = self.world.scenario.species_of(name), self.settings.age_range
         self.oldest, self.can_be_crowded = self.settings.ages, bool(self.settings.growth.crowding)
-        self.numbers = self.exposed = aligned((len(self.ages), len(self.world.cells), self.world.size))
+        self.numbers = self.exposed = on_huge_pages((len(self.ages), len(self.world.cells), self.world.size))
         self.growth, self.potential = np.ones((2, len(self.ages), self.world.size))
         self.spawning_season, self.spawning_gone = self.world.time.place_of(self.settings.spawning_time)
         self.everywhere = np.arange(len(self.world.cells))
@@ -72,7 +72,8 @@ class Stock(Guarded):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
-        self.__dict__.update(dict.fromkeys(("numbers", "exposed"), aligned_copy(state["numbers"])))
+        self.__dict__.update(dict.fromkeys(("numbers", "exposed"), on_huge_pages(state["numbers"].shape)))
+        self.numbers[...] = state["numbers"]
 
     def populate(self) -> None:
         """Start with the first numbers."""

@@ -13,7 +13,7 @@ import xarray as xr
 from spatial_redfish.management.metrics import BIOMASS
 from spatial_redfish.results import netcdf, store, stored_metrics
 from spatial_redfish.scenario.printing import to_toml
-from spatial_redfish.simulation.record import SERIES, coordinates
+from spatial_redfish.simulation.record import MAP_REPLICATES, SERIES, coordinates
 from spatial_redfish.studies import best_case
 from spatial_redfish.studies.execution.checkpoints import Checkpoints
 from spatial_redfish.studies.execution.pieces import COUNTED, MAPPED, SAMPLE_SIZE, SAMPLED, Piece
@@ -184,6 +184,7 @@ def _attributes(name: str, biomass_unit: str) -> Mapping[str, Any]:
 def _header(layout: Layout, errors: Sequence[Sequence[str]]) -> xr.Dataset:
     """The coordinates and the provenance."""
     plan, labels = layout.plan, dict(layout.labels)
+    mapped = None if plan.engine == 1 else MAP_REPLICATES
     metric, metric_stock = zip(*labels.pop("criterion"), strict=True)
     stocks = {
         name: (stock.label or name, model.species_of(name))
@@ -218,7 +219,10 @@ def _header(layout: Layout, errors: Sequence[Sequence[str]]) -> xr.Dataset:
         ),
         "core": ("model", [model.name in plan.core for model in plan.models]),
         "model_description": ("model", [model.description for model in plan.models]),
-        "map_replicates": ("model", [len(piece.replicates) for piece in plan.pieces() if piece.replicates[0] == 0]),
+        "map_replicates": (
+            "model",
+            [len(x.replicates[:mapped]) for x in plan.pieces() if x.replicates[0] == 0],
+        ),
         "model_map": ("model", [model.geography.map or "" for model in plan.models]),
         "first_projection_year": ("model", [model.time.first_projection_year for model in plan.models]),
         "procedure_description": (

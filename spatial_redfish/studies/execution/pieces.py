@@ -12,7 +12,7 @@ from spatial_redfish.management.procedures import Composed
 from spatial_redfish.management.routine import NoFishing, Routine
 from spatial_redfish.results.scoring import Scorecard
 from spatial_redfish.simulation.model import Model, run_to
-from spatial_redfish.simulation.record import Detail
+from spatial_redfish.simulation.record import MAP_REPLICATES, Detail
 from spatial_redfish.simulation.world import World
 from spatial_redfish.simulation.yardsticks import Yardsticks
 from spatial_redfish.studies import best_case
@@ -26,7 +26,7 @@ SAMPLED = ("total_biomass", "index", "large_index", "annual_catch_rate")
 SAMPLE_SIZE = 16
 """These are kept for the first few only."""
 MAPPED = ("biomass",)
-"""And these by cell, as a mean over the first batch."""
+"""And these by cell, as a mean over the first replicates of the first batch."""
 
 
 @dataclass(frozen=True)
@@ -82,6 +82,7 @@ def run_piece(piece: Piece) -> Arrays:
             if "points/lrp" not in arrays:
                 points = set(piece.kept) - set(series)
                 arrays |= {f"points/{name}": yardsticks.of(model, name).astype(np.float32) for name in points}
+        history.record.recycle(model.record)
         model.discard()
     history.discard()
     world.discard()
@@ -109,6 +110,6 @@ def _series(model: Model, kept: Sequence[str], prefix: str, years: slice) -> Arr
     found = {name: model.record[name][years] for name in kept}
     found["constraint"] = found["constraint"].max(axis=1)
     if model.record.detail == "maps":
-        found |= {name: model.record[name][years] / model.world.size for name in MAPPED}
+        found |= {name: model.record[name][years] / min(model.world.size, MAP_REPLICATES) for name in MAPPED}
         found |= {name: model.record[name][years, ..., :SAMPLE_SIZE] for name in SAMPLED}
     return {f"{prefix}/{name}": values.astype(np.float32) for name, values in found.items()}
