@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-lowest lint benchmark
+.PHONY: demo test test-lowest lint docs benchmark
 
 demo: .venv/installed
 	$(BIN)/spatial-redfish mse reopening --out results/demo --overwrite
@@ -20,6 +20,10 @@ lint: .venv/installed-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/installed-docs
+	$(BIN)/sphinx-build -q -E -W --keep-going -d site/.doctrees docs site
+	@echo "The manual: site/index.html"
 
 benchmark: .venv/installed
 	$(BIN)/python benchmarks/trajectory.py

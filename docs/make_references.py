@@ -78,9 +78,6 @@ def command_tables(group: Any, prefix: str) -> Iterator[str]:
 def commands() -> Iterator[str]:
     yield f"# Commands\n\nEach follows `spatial-redfish`. Bad input ends with one message and a non-zero status. {MADE}"
     yield from command_tables(typer.main.get_command(app), "")
-    yield "\n## From Python\n\n`help(sr.NAME)` gives the arguments.\n\n| `sr.` | What it does |\n|---|---|"
-    for name in sorted(set(sr.__all__) - {"__version__"}, key=str.lower):
-        yield row(f"`{name}`", inspect.cleandoc(getattr(sr, name).__doc__).split("\n\n")[0])
 
 
 def parameters() -> Iterator[str]:

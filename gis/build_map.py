@@ -1,4 +1,12 @@
-"""Build the packaged Gulf map from turning points, a depth grid and a coastline: see docs/geography.md."""
+"""Build the packaged Gulf map from turning points, a depth grid and a coastline. On Debian:
+
+    sudo apt-get install ferret-datasets
+    npm pack world-atlas@2.0.2 && tar xzf world-atlas-2.0.2.tgz
+    python gis/build_map.py --depths "$(dpkg -L ferret-datasets | grep etopo5)" --land package/land-10m.json
+
+Add `--cell-km2 529` for gulf-grid. For another sea, give `--boundaries` a file like gis/boundaries.toml, whose outlines
+may cross land but not each other. Every area needs sea in every band.
+"""
 
 import argparse
 import sys

@@ -1,6 +1,9 @@
 """Remake the stored histories of the published operating models.
 
 Usage: python remake_fitted_values/published_histories.py DATA_FOLDER [MODEL ...]
+
+Compensation and the spawning biomass of 2017 are drawn with the paper's standard deviations, and a factor on the
+landings with an assumed CV of 6%. Stock size is then solved for, and draws that cannot yield the landings are dropped.
 """
 
 import sys

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 import spatial_redfish as sr
 from spatial_redfish.figures import COLOURS, plain_log_ticks
 
-REPLICATES = int(sys.argv[1]) if sys.argv[1:] else 3
+REPLICATES = int(sys.argv[1]) if sys.argv[1:] else 20
 LAST_YEAR = int(sys.argv[2]) if sys.argv[2:] else 2010  # before the 2011 year class
 WORLDS, MODELS = ("gulf", "gulf-static"), sys.argv[3:] or ["schaefer", "length-based", "surba"]
 # Assumed: about midway between the two species, as an assessor of the mixture might choose.

@@ -99,7 +99,7 @@ def power_curves() -> str:
                 ax.set_ylim(0, 102)
         for ax, place in zip(axes[:, 1], ("upper", "lower"), strict=True):
             figure.legend(*ax.get_legend_handles_labels(), loc=f"outside {place} center", ncols=5)
-        figure.savefig(PAGE.with_name("contraction-power.png"), dpi=90)
+        figure.savefig(PAGE.parent / "pictures" / "contraction-power.png", dpi=90)
     rows = [["Power of the ratio test, %, at strength", *map(str, STRENGTHS["between"])]]
     for every, name in {2: "Unit 2 every second year", 1: "Unit 2 every year"}.items():
         rows.append([name, *(f"{each:.0f}" for each in curve("between", "strength", every)["unit_ratio"])])
@@ -110,15 +110,14 @@ def real(folder: Path) -> str:
     survey = read_tows(folder / "unit1_survey_tows_1990_2018.csv", strata=folder / "unit1_survey_strata.csv")
     other = {"other_index": folder / "nl_survey_biomass_3ps_3lno.csv", "other_series": "3Ps"}
     finding = assess_contraction(survey, **other)
-    map_abundance(finding).savefig(PAGE.with_name("contraction-maps.png"), dpi=90)
+    map_abundance(finding).savefig(PAGE.parent / "pictures" / "contraction-maps.png", dpi=90)
     tests = assess_contraction(survey, years=(1990, 2017)).to_dict()["tests"]
     early = assess_contraction(survey, years=(1990, 2013), **other)
     ratio = early.rows()[-1]
     both = finding.outcomes["unit_ratio"]
     direct = fit_trend(both.years, both.log_abundance, -np.log1p(np.exp(-both.observed)), series=both.years > 1995)
-    lines = [
-        *(f"- **{each.question} {each.answer.capitalize()}.** {each.reason}" for each in finding.verdict().values()),
-        f"\n{markdown(finding.rows())}\n",
+    print(
+        f"{markdown(finding.rows())}\n",
         f"Over 1990–2013 alone, before the 2011 cohort fills the Gulf, the verdict on contraction is "
         f'"{early.verdict()["contracting"].answer}" (the ratio\'s slope: {ratio[2]}).\n',
         f"The exponent depends on the method, because Unit 1's share levels off near 1. Regressing that share directly "
@@ -127,8 +126,9 @@ def real(folder: Path) -> str:
         f"{tests['occupancy']['naive_p_value']:.3f}; McAllister et al. have 0.31 and 0.002 for fish of 22 cm and up. "
         f"That of the area holding 95% has R² {tests['area_95']['naive_r2_by_tow']:.2f} when each tow is a place, "
         f"and {tests['area_95']['naive_r2']:.2f} when each stratum is.",
-    ]
-    return "\n".join(lines)
+        sep="\n",
+    )
+    return "\n".join(f"- **{x.question} {x.answer.capitalize()}.** {x.reason}" for x in finding.verdict().values())
 
 
 def maritimes(folder: Path) -> str:
@@ -149,5 +149,5 @@ if __name__ == "__main__":
         rewrite("maritimes", maritimes(Path(sys.argv[1])))
     else:
         rewrite("size", size())
-        rewrite("partial", partial_index())
-        rewrite("power", power_curves())
+        print(partial_index())
+        print(power_curves())

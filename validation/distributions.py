@@ -1,10 +1,9 @@
-"""Set gulf-grid's fish beside the real tows, by season, area and depth, and write docs/distributions.md.
+"""Set gulf-grid's fish beside the real tows, by season, area and depth, and draw them for the manual.
 
-Usage: python validation/distributions.py DATA, where DATA is the folder of tows (see docs/data.md).
+Usage: python validation/distributions.py DATA, where DATA is the folder of tows (see docs/sources.md).
 """
 
 import json
-import re
 import sys
 from pathlib import Path
 
@@ -20,7 +19,7 @@ from spatial_redfish.figures.style import COLOURS, STYLE
 from spatial_redfish.tables.columns import Column
 from spatial_redfish.tables.reading import read_table
 
-PAGE = Path(__file__).parents[1] / "docs" / "distributions.md"
+PICTURE = Path(__file__).parents[1] / "docs" / "pictures" / "distributions.png"
 AREAS = {"upper_gulf": "Upper Gulf", "southern_4r": "Southern 4R", "cabot_strait": "Cabot Strait"}
 EDGES = np.array([100, 175, 250, 325, 400, 700])
 DEPTHS = ["100–175", "175–250", "250–325", "325–400", "400+"]
@@ -141,8 +140,6 @@ def draw(found: dict[str, pd.DataFrame]) -> Figure:
 
 
 if __name__ == "__main__":
-    print(text := table(found := compare(Path(sys.argv[1]))))
+    print(table(found := compare(Path(sys.argv[1]))))
     with matplotlib.rc_context(STYLE):
-        draw(found).savefig(PAGE.with_suffix(".png"), dpi=100)
-    before, _, after = re.split("<!-- tows -->|<!-- end -->", PAGE.read_text("utf-8"))
-    PAGE.write_text(f"{before}<!-- tows -->\n{text}\n<!-- end -->{after}", "utf-8")
+        draw(found).savefig(PICTURE, dpi=100)

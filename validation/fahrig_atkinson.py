@@ -1,4 +1,9 @@
-"""The figures of docs/fahrig-atkinson.md. Table 2 is not part of the project: give the paper, as text, with --paper."""
+"""The figures of docs/fahrig-atkinson.md. Table 2 is not part of the project: give the paper, as text, with --paper.
+
+Figures are over the last 30 of 50 years. The paper's conclusion 1 and the captions of its Figures 4 and 5 swap summer
+and winter; we follow Table 2. It does not define a large effect, and we take 10%. Beside the collapses, we miss the
+catch of a winter fishery in the upper Gulf, which rests on how the paper treats noise on a migration rate of 1.
+"""
 
 import argparse
 from collections.abc import Iterable, Sequence

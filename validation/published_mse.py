@@ -1,4 +1,4 @@
-"""Set our results beside each finding of McAllister et al. 2021, and write them into docs/validation.md.
+"""Set our results beside each finding of McAllister et al. 2021, and print the table.
 
 Usage: python validation/published_mse.py DIR, where DIR holds the results of `spatial-redfish mse published`.
 """
@@ -6,7 +6,6 @@ Usage: python validation/published_mse.py DIR, where DIR holds the results of `s
 import re
 import sys
 from collections.abc import Iterator
-from pathlib import Path
 
 import pandas as pd
 import xarray as xr
@@ -14,7 +13,6 @@ import xarray as xr
 import spatial_redfish as sr
 from spatial_redfish.scenario.procedures import Procedure
 
-PAGE = Path(__file__).parents[1] / "docs" / "validation.md"
 CAPPED = [f"mp{n}" for n in (1, 4, 6, 8, 14, 16, 17, 18, 19, 22, 24, 34, 40)]
 UNCAPPED = [f"mp{n}" for n in (12, 20, 25, 26, 27, 29, 43, 44, 45)]
 FAIL_UNDER_OM10 = {f"mp{n}" for n in (20, 25, 26, 27, 45)}
@@ -159,8 +157,5 @@ def table(rows: list[Finding]) -> str:
 
 
 if __name__ == "__main__":
-    print(text := table(findings(sr.open_results(sys.argv[1]))))
-    page = re.sub(
-        r"(?s)(<!-- findings -->).*(<!-- end -->)", lambda m: f"{m[1]}\n{text}\n{m[2]}", PAGE.read_text("utf-8")
-    )
-    PAGE.write_text(page, "utf-8")
+    print(table(rows := findings(sr.open_results(sys.argv[1]))))
+    print(f"\nWe miss {sum(not agrees for *_, agrees in rows)} of {len(rows)}.")

@@ -67,7 +67,7 @@ def read_boundaries(path: Path) -> Boundaries:
     except ValidationError as error:
         fault = error.errors()[0]
         place = ".".join(map(str, fault["loc"]))
-        raise InputError(f"{path}: {place}: {fault['msg']}. See docs/geography.md for the format.") from error
+        raise InputError(f"{path}: {place}: {fault['msg']}. See gis/boundaries.toml for an example.") from error
     if file.frame.west >= file.frame.east or file.frame.south >= file.frame.north:
         raise InputError(f"{path}: frame: it is empty. Make west less than east and south less than north.")
     check_bands(file.bands, f"{path}: bands")

@@ -1,4 +1,13 @@
-"""The cells of a scenario, as the plain arrays that the engine needs."""
+"""The cells of a scenario, as the plain arrays that the engine needs.
+
+A map (format 1) is a GeoJSON FeatureCollection in longitude and latitude, with the members `format`, `credit`, `bbox`
+and optionally `notes`. Each feature has a `kind`:
+
+- `cell`: an area's sea floor in one depth band, or a part of it. It has `name`, `area`, `band`, `area_km2`, `depth_m`,
+  `depth_deciles` (least, nine deciles, greatest), `longitude`, `latitude`, `neighbours` and optionally `sea`.
+- `area` and `destination`: `name`, `label` and optionally `label_at`. A destination also has `area_km2`.
+- `land`: no other properties.
+"""
 
 import copy
 import json

@@ -47,6 +47,7 @@ class _Verdict:
         scope = (
             say("in all {n} core models", n=count) if count > 1 else say("under {x}", x=self._model(summary.judged[0]))
         )
+        scope = say("in both core models") if count == 2 else scope
         if len(self.standings) == 1 and not (only := self.standings[0]).failed:
             values = {"name": self._procedure(only), "scope": scope, "catch": self._catch(only)}
             if only.outcome == "passes":

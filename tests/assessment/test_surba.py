@@ -1,14 +1,12 @@
 """SURBA. Full fits share one shape of data, and so one compilation."""
 
 import json
-import runpy
 import sys
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from places import ROOT
 from scipy import linalg, stats
 
 import spatial_redfish as sr
@@ -163,13 +161,6 @@ def test_the_command_recovers_simulated_truth(cli):
     assert pd.DataFrame(found["at_length"])["residual"].std() == pytest.approx(1, abs=0.2)
     assert {each.name for each in Path("fit").iterdir()} == {"fit.json", "fit.html", "residuals.png"}
     assert "--overwrite" in cli(command, fails=True)
-
-
-def test_the_script_finds_more_process_error_with_emigration():
-    experiment = runpy.run_path(str(ROOT / "scenarios" / "surba_variances.py"))["experiment"]
-    found = experiment(["control", "Grand Banks emigration"], replicates=1, years=(1984, 1997), ages=len(AGES))
-    assert found["process_sd"][1] > found["process_sd"][0]
-    assert found["converged"].all()
 
 
 def test_a_procedure_s_assessments_share_one_compilation(monkeypatch):

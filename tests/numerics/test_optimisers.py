@@ -5,6 +5,7 @@ import pytest
 
 from spatial_redfish.numerics import geodesic
 from spatial_redfish.numerics.derivatives import floored_covariance, linearised
+from spatial_redfish.numerics.golden_section import peak
 
 
 def valley(x):
@@ -24,3 +25,15 @@ def test_the_descent_follows_a_curved_valley_to_its_end_or_to_the_bound(bound, e
 
 def test_a_flat_direction_gets_a_huge_variance():
     assert floored_covariance(np.diag([4.0, 0.0]), 1e-8) == pytest.approx(np.diag([0.25, 1e8]))
+
+
+def test_the_leap_finds_a_smooth_peak_sooner_and_is_not_fooled_by_a_corner():
+    tops, calls = np.linspace(0.1, 0.9, 200), []
+    search = {"low": np.zeros(200), "high": np.ones(200), "steps": 30, "leap_at": 12}
+
+    def smooth(x):
+        calls.append(x)
+        return x * np.exp(-x / tops)
+
+    assert peak(smooth, **search) == pytest.approx(tops, rel=1e-4) and len(calls) == 14
+    assert peak(lambda x: np.minimum(x, tops - 3 * (x - tops)), **search) == pytest.approx(tops, abs=1e-5)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import make_references
 import pytest
+from examples import blocks
 from places import ROOT
 
 import spatial_redfish as sr
@@ -16,22 +17,19 @@ from spatial_redfish.studies.plan import plan_study
 from spatial_redfish.studies.preflight import check_scenario
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-WALKTHROUGHS = ("tutorial.md", "own-stock.md")
+WALKTHROUGHS = ("tutorial.md", "own-stock.md", "advice.md")
 """Pages whose commands need nothing that the page does not make."""
 
 
-def blocks(page):
-    """The language, file name and text of each code block."""
-    return re.findall(r'(?ms)^```(\w+)(?: title="(.*?)")?\n(.*?)^```', page.read_text(encoding="utf-8"))
-
-
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if any(b[0] in ("python", "toml") for b in blocks(page))], ids=lambda p: p.name
+    "page",
+    [page for page in PAGES if page.name in WALKTHROUGHS or any(b[0] in ("python", "toml") for b in blocks(page))],
+    ids=lambda p: p.name,
 )
 def test_the_examples_run(page, cli, monkeypatch):
     monkeypatch.syspath_prepend(Path.cwd())
     monkeypatch.delitem(sys.modules, "rule", raising=False)
-    variables, ran = {}, 0
+    variables, ran, printed = {}, 0, ""
     for language, name, text in blocks(page):
         if name:
             Path(name).write_text(text, encoding="utf-8")
@@ -47,7 +45,9 @@ def test_the_examples_run(page, cli, monkeypatch):
                 check_scenario(sr.load_scenario("example.toml"))
         elif language == "sh" and page.name in WALKTHROUGHS:
             for line in text.splitlines():
-                cli("", *shlex.split(line)[1:])
+                printed = cli("", *shlex.split(line)[1:])
+        elif language == "text" and page.name in WALKTHROUGHS:
+            assert " ".join(text.split()) in " ".join(printed.split())
         else:
             continue
         ran += 1
@@ -60,7 +60,7 @@ def test_the_reference_pages_are_current():
 
 
 def test_links_lead_somewhere_and_every_page_is_linked():
-    reached = set()
+    reached = {ROOT / "docs" / "index.md"}
     for page in PAGES:
         for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
             target = (page.parent / path).resolve() if path else page
@@ -72,7 +72,7 @@ def test_links_lead_somewhere_and_every_page_is_linked():
                     anchor,
                 )
             reached.add(target)
-    assert set(PAGES[1:]) <= reached
+    assert {*PAGES[1:], *(ROOT / "docs" / "pictures").iterdir()} <= reached
 
 
 def test_the_architecture_page_names_real_files_and_every_folder():

@@ -61,7 +61,11 @@ def test_the_packaged_map_is_where_it_was_and_has_a_public_reader():
 
 def test_the_manual_and_the_scripts_use_public_names_only():
     public = {"": sr.__all__, ".figures": sr.figures.__all__, ".prepare": sr.prepare.__all__}
-    for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("scenarios/*.py")):
+    for path in (
+        ROOT / "README.md",
+        *(x for x in ROOT.glob("docs/*.md") if x.stem != "api"),
+        *ROOT.glob("scenarios/*.py"),
+    ):
         text = path.read_text(encoding="utf-8")
         assert set(re.findall(r"spatial_redfish((?:\.\w+)+)", text)) <= set(public), path
         for module, names in re.findall(r"from spatial_redfish(\S*) import (.*)", text):

@@ -29,7 +29,7 @@ CHOICES = {
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """The keywords of `fit`, which docs/surba.md describes."""
+    """The keywords of `fit`, which `spatial-redfish fit surba --help` describes."""
 
     surveys: Sequence[str] | None = None
     timing: Mapping[str, float] | None = None
