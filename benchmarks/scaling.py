@@ -31,7 +31,7 @@ def study(procedures="mp20", model="gulf", replicates=1000, workers=1) -> float:
         with tempfile.TemporaryDirectory() as folder:
             sr.evaluate(model, procedures, replicates=replicates, workers=workers, out=folder).close()
 
-    return seconds(job, 3 if replicates <= 1000 else 1)
+    return seconds(job)
 
 
 def gain_from_two_workers(replicates: int) -> float:
@@ -47,8 +47,7 @@ if __name__ == "__main__":
     base = study()
     centuries = sr.load_scenario("gulf", {"time.last_year": 1951 + 10 * 107 - 1})
     ratios = {
-        "one worker over two, short study": gain_from_two_workers(4000),
-        "one worker over two, long study": gain_from_two_workers(20_000),
+        "one worker over two": gain_from_two_workers(10_000),
         "a NumPy rule over a built-in one": study(own_rule) / base,
         "ten times the replicates": study(replicates=10_000) / base,
         "ten times the years": study(model=centuries, replicates=400) / study(replicates=400),

@@ -69,6 +69,7 @@ for ax, (measure, title) in zip(figure.subplots(1, 2, sharey=True), titles.items
     ax.axhline(1, color="grey", linewidth=1, linestyle="--")
     ax.set(title=title, xticks=range(len(MODELS)), xticklabels=MODELS)
 plain_log_ticks(ax.yaxis)
+ax.set_yticks([0.2, 0.5, 1, 2, 5, 10])
 figure.axes[0].set_ylabel("Estimate over truth (simulated)")
 figure.legend(*ax.get_legend_handles_labels(), frameon=False, loc="outside lower center", ncols=2)
 figure.savefig("assessment-bias.png", dpi=110)

@@ -91,7 +91,7 @@ def _conditional(
     for start in range(0, years, WINDOW):
         pending = np.arange(replicates)
         for attempt in range(MOST_ATTEMPTS):
-            earlier = strengths[max(start - WINDOW, 0) : start, :, pending]
+            earlier = strengths[:start, :, pending]  # all of it, since an episode that is cut in two may count twice
 
             def draw(count: int, label: str = f"{start}/{attempt}", which: np.ndarray = pending) -> np.ndarray:
                 return uniforms(label, count, which)

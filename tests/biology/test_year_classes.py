@@ -80,3 +80,8 @@ def test_the_parametric_bootstrap_has_the_published_moments():
 def test_a_drought_lasts_as_long_as_asked(method, years):
     drawn = futures({**method, "future_recruitment.drought_years": years})
     assert drawn[:, :years].max() < 4.8 < drawn[:, years : years + 3].max()
+
+
+def test_a_long_future_never_reaches_a_dead_end():
+    world = World(sr.load_scenario("gulf", {"time.last_year": 3020}), 1, range(400))
+    assert np.isfinite(world.year_classes["mentella"]).all()

@@ -29,11 +29,11 @@ def test_a_flat_direction_gets_a_huge_variance():
 
 def test_the_leap_finds_a_smooth_peak_sooner_and_is_not_fooled_by_a_corner():
     tops, calls = np.linspace(0.1, 0.9, 200), []
-    search = {"low": np.zeros(200), "high": np.ones(200), "steps": 30, "leap_at": 12}
+    search = {"low": np.zeros(200), "high": np.ones(200), "steps": 30, "leap_at": 15}
 
     def smooth(x):
         calls.append(x)
         return x * np.exp(-x / tops)
 
-    assert peak(smooth, **search) == pytest.approx(tops, rel=1e-4) and len(calls) == 14
+    assert peak(smooth, **search) == pytest.approx(tops, rel=1e-4) and len(calls) == 17
     assert peak(lambda x: np.minimum(x, tops - 3 * (x - tops)), **search) == pytest.approx(tops, abs=1e-5)
