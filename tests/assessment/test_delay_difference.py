@@ -38,7 +38,7 @@ def test_a_mean_has_its_textbook_error_and_an_idle_parameter_has_none():
 @pytest.mark.parametrize("case", twin.CASES)
 def test_a_known_bend_is_recovered(case):
     found = twin.recover(*case, range(4))
-    assert abs(found["bias"]) < 0.25
+    assert abs(found["bias"]) < 0.15
     assert found["covered"] >= 3
     assert found["excludes_1"] == found["converged"] == 4
 

@@ -155,7 +155,8 @@ def test_a_run_becomes_tables():
 
 def test_the_bias_script_fits_the_quick_models_in_both_worlds(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("sys.argv", ["assessment_bias.py", "1", "1995", "schaefer", "length-based"])
+    monkeypatch.setattr("sys.argv", ["assessment_bias.py", "1", "2005", "schaefer", "length-based"])
     fits = runpy.run_path(str(ROOT / "scenarios" / "assessment_bias.py"))["fits"]
     assert len(fits.groupby(["world", "model"])) == 4 and Path("assessment-bias.png").is_file()
-    assert fits["depletion"].between(0.01, 10).all() and (fits["catchability"] > 0).all()
+    left = fits.set_index("world")["depletion"]
+    assert (left["gulf"] < 0.6).all() and left["gulf-static"].between(0.7, 1.4).all()

@@ -1,6 +1,7 @@
 """SURBA. Full fits share one shape of data, and so one compilation."""
 
 import json
+import re
 import sys
 from pathlib import Path
 
@@ -161,6 +162,7 @@ def test_the_command_recovers_simulated_truth(cli):
     assert pd.DataFrame(found["at_length"])["residual"].std() == pytest.approx(1, abs=0.2)
     assert {each.name for each in Path("fit").iterdir()} == {"fit.json", "fit.html", "residuals.png"}
     assert "--overwrite" in cli(command, fails=True)
+    assert any(re.search(r"where \d+ of \d+ numbers are zero", note) for note in found["notes"])
 
 
 def test_a_procedure_s_assessments_share_one_compilation(monkeypatch):

@@ -194,12 +194,14 @@ def test_gulf_grid_summed_to_eight_cells_tells_the_story_of_gulf():
     gaps |= {name: abs(fine[name] / coarse[name] - 1).max() for name in ("ssb", "index")}
     gaps["catch"] = abs(fine.catch.sum() / coarse.catch.sum() - 1)
     print({name: round(float(gap), 4) for name, gap in gaps.items()})
-    assert gaps["cell"] < 0.1 and gaps["area"] < 0.02 and gaps["catch"] < 0.01
-    assert gaps["ssb"] < 0.05 and gaps["index"] < 0.05
+    assert gaps["cell"] < 0.06 and gaps["area"] < 0.01 and gaps["catch"] < 0.002
+    assert gaps["ssb"] < 0.02 and gaps["index"] < 0.02
 
 
-def test_the_published_comparison_with_the_tows_is_current(real_data):
-    assert distributions.table(distributions.compare(real_data)) in distributions.PAGE.read_text("utf-8")
+def test_the_grid_has_the_real_shares_by_area_except_in_the_winters_of_the_1990s(real_data):
+    found = distributions.compare(real_data)
+    gaps = {period[:11]: (each.model - each.tows)[:3].abs().max() for period, each in found.items()}
+    assert gaps.pop("Winter 1990") > 15 and len(gaps) == 5 and max(gaps.values()) < 7
 
 
 def test_island_cod_are_caught_where_they_spawn_and_feed():

@@ -111,7 +111,7 @@ def test_a_perfect_survey_s_lengths_add_up_to_the_true_numbers():
 def test_the_length_based_model_runs_on_the_surveys_lengths():
     run = sr.simulate("om1", procedure=procedure(model="length-based", interval=5), replicates=1, overrides=SHORT)
     assert (run["fits"].sum(), run["failed_fits"].sum()) == (1, 0)
-    assert 0.1 < 10 * run["catch_limit"][0, -1] / run["total_biomass"].sel(year=2017).sum() < 10
+    assert run["ssb"].sel(year=2017).sum() < 10 * run["catch_limit"][0, -1] < run["total_biomass"].sel(year=2017).sum()
 
 
 def test_advise_refuses_with_a_cure():

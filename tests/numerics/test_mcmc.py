@@ -23,7 +23,7 @@ def test_hamiltonian_chains_sample_a_banana_among_many_other_parameters():
         return np.vstack([x[0], (x[1] - 0.5 * x[0] ** 2) / 0.2, 10 * (x[2:] - x[0])])
 
     random = np.random.default_rng(0)
-    chains = hamiltonian.sample(residuals, 0.1 * random.standard_normal((30, 24)), 20, steps=400, random=random)
+    chains = hamiltonian.sample(residuals, 0.1 * random.standard_normal((16, 24)), 20, steps=400, random=random)
     x, y, z = np.hstack(list(chains.x))[:3]
     assert [x.var(), y.mean(), (y - 0.5 * x**2).std(), (z - x).std()] == pytest.approx([1, 0.5, 0.2, 0.1], rel=0.08)
     r_hat, size = mcmc.diagnostics(chains.x)

@@ -25,7 +25,13 @@ def test_the_main_job_runs_from_a_wheel_that_cannot_be_written_to(tmp_path):
             *["mse", "reopening", "--out", "out", "--replicates", "4", "--models", "died", "--workers", "1"],
         ],
         cwd=tmp_path,
-        env={**os.environ, "PYTHONPATH": str(tmp_path / "site"), "HOME": str(home), "XDG_CACHE_HOME": str(home)},
+        env={
+            **os.environ,
+            "NUMBA_OPT": "0",
+            "PYTHONPATH": str(tmp_path / "site"),
+            "HOME": str(home),
+            "XDG_CACHE_HOME": str(home),
+        },
         capture_output=True,
         encoding="utf-8",
     )

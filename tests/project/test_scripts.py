@@ -32,7 +32,7 @@ def test_a_winter_closure_moves_the_catch(script):
 
 def test_deeper_fishing_takes_less_s_fasciatus(script):
     shares = script("depth_targeting.py")["fasciatus_share"]
-    assert shares.is_monotonic_decreasing and shares.iloc[-1] < 0.9 * shares.iloc[0]
+    assert shares.is_monotonic_decreasing and shares.iloc[-1] < 0.6 * shares.iloc[0]
 
 
 def test_the_users_rule_runs_under_both_models(script):
@@ -42,5 +42,5 @@ def test_the_users_rule_runs_under_both_models(script):
 
 def test_catch_rates_are_hyperstable_beside_a_hyperdepleted_survey(script):
     rate, index, _, static_rate, static_index, _ = script("hyperstability.py")["slopes"].values()
-    assert rate < 0.75 and index > 1.3 and [static_rate, static_index] == pytest.approx([1, 1], abs=0.15)
+    assert rate < 0.55 and index > 2 and [static_rate, static_index] == pytest.approx([1, 1], abs=0.15)
     assert Path("hyperstability.png").is_file()

@@ -44,13 +44,13 @@ def verdicts(runs):
 
 def test_table_2_is_reproduced_but_for_the_run_types_that_the_manual_explains(runs, paper):
     errors = fahrig.errors(runs, fahrig.read_table_2(paper)).abs()
-    assert len(errors) == 108 and (errors <= 0.25).mean() >= 0.75 and errors.median() < 0.1
+    assert len(errors) == 108 and (errors <= 0.25).mean() >= 0.83 and errors.median() < 0.1
     assert errors.loc[["1312", "1322"]].max() < 0.25
 
 
 def test_the_text_as_written_does_not_give_table_2(paper):
     errors = fahrig.errors(fahrig.run(fahrig.RUN_TYPES, 16, as_written=True), fahrig.read_table_2(paper))
-    assert (errors.abs() <= 0.25).mean() < 0.5
+    assert (errors.abs() <= 0.25).mean() < 0.2
 
 
 def test_table_2_exceeds_its_quota_only_where_the_whole_gulf_is_open_in_winter(runs, paper):

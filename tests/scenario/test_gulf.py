@@ -54,12 +54,13 @@ def test_the_history_reaches_the_published_biomass_with_its_uncertainty(runs):
     assert ssb.sel(stock="fasciatus").std() == pytest.approx(20.1, rel=0.2)
 
 
-@pytest.mark.parametrize(("name", "fitted"), [("gulf", [733, 92, 1309, 2545]), ("gulf-static", [397, 111, 916, 1526])])
-def test_what_was_fitted_is_what_is_projected(name, fitted):
-    """`fitted` is the Unit 1 index in the fit's own table of residuals."""
+@pytest.mark.parametrize("name", ["gulf", "gulf-static", "gulf-2026", "gulf-2026-left"])
+def test_the_fit_that_a_report_shows_is_what_is_projected(name):
     central = {"history.uncertainty": False, "surveys.unit1.species.*.error_sd": 0.0}
-    index = sr.simulate(name, replicates=1, overrides=central)["index"].sel(survey="unit1").sum("species")
-    assert index.sel(year=[1990, 1995, 2016, 2018]).values[0] == pytest.approx(fitted, rel=0.01)
+    run = sr.simulate(name, replicates=1, overrides=central)
+    fit = max(json.loads(run.attrs["observations"])[name], key=lambda each: len(each["years"]) * bool(each["unit"]))
+    index = run["index"].sel(survey="unit1", year=fit["years"]).sum("species")
+    assert len(fit["years"]) > 25 and index.values[0] == pytest.approx(fit["fitted"], rel=0.01)
 
 
 def test_the_fitted_history_follows_the_collapse_and_the_rise(runs):

@@ -125,7 +125,8 @@ def test_it_refuses_to_resume_under_changed_settings(tmp_path, changed, named):
 def test_a_killed_study_leaves_old_results_whole_and_no_workers_and_resumes(cli, how):
     cli("run om1 --out a --replicates 1")
     old = Path("a/results.nc").read_bytes()
-    job = "mse published --procedures mp1,mp45 --replicates 40 --no-report"
+    models = "om1,om2,om3,om5,om6,om8,om9,om10,om11"
+    job = f"mse published --models {models} --procedures mp1,mp45 --replicates 40 --no-report"
     process = psutil.Popen(
         [*COMMAND, *job.split(), "--out", "a", "--workers", "2", "--overwrite"], stderr=subprocess.PIPE
     )
