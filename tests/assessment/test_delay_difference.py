@@ -38,9 +38,15 @@ def test_a_mean_has_its_textbook_error_and_an_idle_parameter_has_none():
 @pytest.mark.parametrize("case", twin.CASES)
 def test_a_known_bend_is_recovered(case):
     found = twin.recover(*case, range(4))
-    assert abs(found["bias"]) < 0.15
+    assert abs(found["bias"]) < 0.25  # the median of only four noisy surveys
     assert found["covered"] >= 3
     assert found["excludes_1"] == found["converged"] == 4
+
+
+@pytest.mark.parametrize(("version", "name", "truth"), twin.CASES)
+def test_precise_surveys_pin_a_known_bend_down(version, name, truth):
+    found = fit(MODEL, **twin.simulate(0, sd=0.02, **{name: truth}), version=version, **QUICK | {"index_sd": 0.02})
+    assert found[name] == pytest.approx(truth, rel=0.05)
 
 
 def test_a_known_catch_multiplier_is_recovered_given_catchability():

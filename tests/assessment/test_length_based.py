@@ -153,9 +153,9 @@ def test_a_run_becomes_tables():
     assert data.catch["catch_kt"].iloc[-1] == pytest.approx(float(one.catch.sum()))
 
 
-def test_the_bias_script_fits_the_quick_models_in_both_worlds(monkeypatch, tmp_path):
+def test_contraction_misleads_the_quick_models_as_the_manual_says(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("sys.argv", ["assessment_bias.py", "1", "2005", "schaefer", "length-based"])
+    monkeypatch.setattr("sys.argv", ["assessment_bias.py", "1", "2010", "schaefer", "length-based"])
     fits = runpy.run_path(str(ROOT / "scenarios" / "assessment_bias.py"))["fits"]
     assert len(fits.groupby(["world", "model"])) == 4 and Path("assessment-bias.png").is_file()
     left = fits.set_index("world")["depletion"]
