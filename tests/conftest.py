@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -6,6 +7,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests already use ever
 import pytest
 from hypothesis import Phase, settings
 
+gc.set_threshold(100_000)  # compiling and importing make many objects, and little garbage
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=25, database=None, phases=[Phase.explicit, Phase.generate]
 )

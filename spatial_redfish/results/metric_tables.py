@@ -1,5 +1,7 @@
 """A study's scores as tables."""
 
+from collections import defaultdict
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -57,22 +59,19 @@ def ranks_table(study: xr.Dataset, metrics: pd.DataFrame) -> pd.DataFrame:
     `binding` tells a pass mark from one that is only suggested.
     """
     core = metrics[metrics["model"].isin(study["model"].values[study["core"].values])]
-    tables, definitions = [], metrics_of(study)
-    for (name, stock), group in core.groupby(["metric", "stock"], sort=False):
-        metric = definitions[str(name)]
-        values = group.pivot(index="procedure", columns="model", values="value").reindex(study["procedure"].values)
-        worst = values.min(axis=1, skipna=False) if metric.better == "higher" else values.max(axis=1, skipna=False)
-        mean = values.mean(axis=1, skipna=False)
+    rows, definitions = [], metrics_of(study)
+    procedures = study["procedure"].values.tolist()
+    by_model: defaultdict[tuple[str, str], dict[str, list[float]]] = defaultdict(lambda: {p: [] for p in procedures})
+    for name, stock, procedure, value in core[["metric", "stock", "procedure", "value"]].to_numpy():
+        by_model[name, stock][procedure].append(value)
+    for (name, stock), by_procedure in by_model.items():
+        metric, values = definitions[name], np.array(list(by_procedure.values()))
+        worsts = values.min(axis=1) if metric.better == "higher" else values.max(axis=1)
+        means = values.mean(axis=1)
+        ranks = pd.Series(means.round(9)).rank(method="min", ascending=metric.better == "lower")
         mark = metric.suggested_mark if metric.mark is None else metric.mark
-        table = {
-            "metric": name,
-            "stock": stock,
-            "mean": mean,
-            "worst": worst,
-            "rank": mean.round(9).rank(method="min", ascending=metric.better == "lower").astype("Int64"),
-            "pass_mark": np.nan if mark is None else mark,
-            "binding": metric.mark is not None,
-            "passed": pd.array([None if mark is None else metric.meets(x, mark) for x in worst], "boolean"),
-        }
-        tables.append(pd.DataFrame(table).reset_index())
-    return pd.concat(tables, ignore_index=True)
+        for procedure, mean, worst, rank in zip(procedures, means, worsts, ranks, strict=True):
+            passed = None if mark is None else metric.meets(worst, mark)
+            rows.append((procedure, name, stock, mean, worst, rank, mark, metric.mark is not None, passed))
+    columns = ["procedure", "metric", "stock", "mean", "worst", "rank", "pass_mark", "binding", "passed"]
+    return pd.DataFrame(rows, columns=columns).astype({"rank": "Int64", "pass_mark": float, "passed": "boolean"})

@@ -4,6 +4,7 @@ import json
 import os
 import platform
 from collections.abc import Sequence
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -41,8 +42,13 @@ REFERENCES = {
 }
 
 
+@cache
+def _versions() -> str:
+    libraries = {name: metadata.version(name) for name in LIBRARIES}
+    return json.dumps({"spatial-redfish": __version__, "python": platform.python_version(), **libraries})
+
+
 def provenance(kind: str, seed: int, model: type) -> dict[str, Any]:
-    versions = {name: metadata.version(name) for name in LIBRARIES}
     return {
         "title": f"Simulated data: a spatial-redfish {kind}",
         "Conventions": "CF-1.11",
@@ -50,7 +56,7 @@ def provenance(kind: str, seed: int, model: type) -> dict[str, Any]:
         "kind": kind,
         "seed": seed,
         **({} if model is Model else {"model_class": model.__name__}),
-        "versions": json.dumps({"spatial-redfish": __version__, "python": platform.python_version(), **versions}),
+        "versions": _versions(),
     }
 
 

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal
 
 MULTIPLIED = re.compile(
@@ -73,6 +73,7 @@ def _joined(heading: str) -> str:
     return plain(heading).replace("_", "")
 
 
+@lru_cache(maxsize=4096)
 def plain(text: str) -> str:
     """'Année (Relevé)' becomes 'annee_releve'."""
     bare = "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
