@@ -98,8 +98,11 @@ class Checkpoints:
             return False
 
     def save(self, piece: Piece, arrays: Arrays) -> None:
-        with files.atomic(self._path(piece)) as scratch:
-            np.savez(scratch, **arrays)  # type: ignore[arg-type]
+        # Not `np.savez`, which in NumPy 2.0 leaves its archive open when the disk is full.
+        with files.atomic(self._path(piece)) as scratch, zipfile.ZipFile(scratch, "w") as archive:
+            for name, values in arrays.items():
+                with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                    np.lib.format.write_array(member, np.asarray(values), allow_pickle=False)
 
     def open(self, piece: Piece) -> np.lib.npyio.NpzFile:
         return np.load(self._path(piece), allow_pickle=False)
