@@ -144,7 +144,8 @@ def check_measures(tows: TowRows, faults: Faults) -> None:
 
 def doubt_odd_tows(tows: TowRows, swept_km2: pd.Series, density: pd.Series) -> None:
     file, notes = tows.rows.file, tows.rows.notes
-    if len(odd := swept_km2.index[abs(np.log(swept_km2 / swept_km2.median())) > np.log(ODD)]):
+    known = swept_km2.dropna()
+    if len(known) and len(odd := known.index[abs(np.log(known / known.median())) > np.log(ODD)]):
         doubt(notes, f"{file}: row {some(odd)} swept over {ODD} times more or less than most tows. Check its units.")
     empty = (density == 0).groupby(tows.frame["year"]).agg(["mean", "size"])
     if not empty["mean"].any():
