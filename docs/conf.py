@@ -7,8 +7,9 @@ release = __version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 myst_heading_anchors = 3
 default_role = "code"
-autodoc_default_options = {"members": True, "member-order": "bysource"}
+autodoc_default_options = {"members": True, "member-order": "bysource", "exclude-members": "model_config"}
 autodoc_typehints = "none"
 napoleon_use_ivar = True
 html_theme = "furo"
 html_show_copyright = html_copy_source = False
+html_show_search_summary = False  # a browser cannot fetch the pages' text from disk

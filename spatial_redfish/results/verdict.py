@@ -128,14 +128,22 @@ class _Verdict:
             subset="passed"
         )
         margins = room(rows, summary.definitions)[rows["value"].ne(1) & rows["value"].ne(0)]
-        row = rows.loc[margins.idxmin() if len(margins) else rows.index[0]]
+        if margins.empty:
+            return say("A harsher world than those simulated could overturn this.")
+        row = rows.loc[margins.idxmin()]
+        values = {"name": self._procedure(best), "model": self._model(row["model"])}
+        if not self.unsafe or row["metric"] != self.unsafe[-1].misses["metric"].iloc[0]:  # not named just above
+            return say(
+                "A world harsher than {model} could overturn this: there {name} comes nearest to failing on {score}.",
+                score=self._score(row),
+                **values,
+            )
         metric = summary.definitions[row["metric"]]
         return say(
             "A world harsher than {model} could overturn this: there {name} scores {x} (needed: {mark}).",
-            name=self._procedure(best),
-            model=self._model(row["model"]),
             x=summary.value(metric, row["value"]),
             mark=summary.mark(metric),
+            **values,
         )
 
     def _rescue(self) -> str:

@@ -46,3 +46,10 @@ def test_it_names_the_winner_the_worst_failure_and_the_model_that_overturns_it()
     answer, failure, overturn = verdict(Summary(study))
     assert answer.startswith("“mild” is the best of 2") and "0.1 kt" in answer and "“greedy” fails" in failure
     assert overturn.startswith("The verdict falls if “puddle” is the true model")
+
+
+def test_a_narrowest_margin_is_given_with_its_objective():
+    left = {"of": "ssb", "relative_to": "no_fishing", "pass_at_least": 0.8, "label": "Fish left"}
+    marks = {"standard_marks": False, "metrics": {"left": left}}
+    study = sr.evaluate(pond(), {"mild": constant(0.1)}, replicates=3, objectives=[marks])
+    assert "nearest to failing on “Fish left”" in verdict(Summary(study))[-1]
