@@ -1,12 +1,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-lowest lint docs benchmark
+.PHONY: demo test test-all test-lowest lint docs benchmark
 
 demo: .venv/installed
 	$(BIN)/spatial-redfish mse reopening --out results/demo --overwrite
 
 test: .venv/installed-test
+	$(BIN)/python -m pytest -q -n 2 --dist worksteal -m "not slow"
+
+test-all: .venv/installed-test
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal
 
 test-lowest:

@@ -36,6 +36,7 @@ def test_a_mean_has_its_textbook_error_and_an_idle_parameter_has_none():
 
 
 @pytest.mark.parametrize("case", twin.CASES)
+@pytest.mark.slow
 def test_a_known_bend_is_recovered(case):
     found = twin.recover(*case, range(4))
     assert abs(found["bias"]) < 0.25  # the median of only four noisy surveys

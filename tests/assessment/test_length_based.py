@@ -153,6 +153,7 @@ def test_a_run_becomes_tables():
     assert data.catch["catch_kt"].iloc[-1] == pytest.approx(float(one.catch.sum()))
 
 
+@pytest.mark.slow
 def test_contraction_misleads_the_quick_models_as_the_manual_says(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("sys.argv", ["assessment_bias.py", "1", "2010", "schaefer", "length-based"])

@@ -134,6 +134,7 @@ def test_the_density_with_contamination_cvs_and_empty_classes():
     assert found == pytest.approx(negative_log(draws) - mixture, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_the_gradient_follows_the_curvature_of_the_real_model():
     options = Options(ages=len(AGES))
     data = read_data(*simulated(1)[0].values(), None, options)

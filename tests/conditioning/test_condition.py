@@ -129,6 +129,7 @@ def test_a_parameter_on_its_bound_is_named(data):
     assert "On a bound, so not estimated: surveys.core.species.fish.catchability." in found.warnings
 
 
+@pytest.mark.slow
 def test_short_chains_are_not_called_converged(data):
     short = sr.condition(WORLD, **data, mcmc=40, draws=20, retrospective=0)
     assert short.r_hat > 1.05 and any("not converged" in each for each in short.warnings)

@@ -18,6 +18,7 @@ def test_mcmc_samples_a_banana():
     assert mcmc.diagnostics(chains.x)[0].max() < 1.05
 
 
+@pytest.mark.slow
 def test_hamiltonian_chains_sample_a_banana_among_many_other_parameters():
     def residuals(x):
         return np.vstack([x[0], (x[1] - 0.5 * x[0] ** 2) / 0.2, 10 * (x[2:] - x[0])])

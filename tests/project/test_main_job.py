@@ -37,6 +37,7 @@ def study():
     return sr.evaluate(SETTINGS.core, procedures, replicates=SETTINGS.replicates, seed=SETTINGS.seed)
 
 
+@pytest.mark.slow
 def test_the_manual_gives_the_figures_of_2018(study):
     table = scores(study)
     for name, (catch, healthy) in rows("docs/range-contraction.md").items():
@@ -44,6 +45,7 @@ def test_the_manual_gives_the_figures_of_2018(study):
         assert 100 * table[name, "above_usr_after_10"].min() == pytest.approx(healthy, abs=0.1)
 
 
+@pytest.mark.slow
 def test_the_stated_gain_is_that_of_the_yearly_catches(study):
     asked = study.assign_attrs(question=SETTINGS.question.model_dump_json())
     (sentence,) = answer(Summary(asked), safe=["deep-rate"], unsafe=["mp29", "mp45"])

@@ -30,6 +30,7 @@ def test_a_winter_closure_moves_the_catch(script):
     )
 
 
+@pytest.mark.slow
 def test_deeper_fishing_takes_less_s_fasciatus(script):
     shares = script("depth_targeting.py")["fasciatus_share"]
     assert shares.is_monotonic_decreasing and shares.iloc[-1] < 0.6 * shares.iloc[0]
