@@ -1,7 +1,5 @@
 """A study's scores as tables."""
 
-from collections import defaultdict
-
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -61,11 +59,9 @@ def ranks_table(study: xr.Dataset, metrics: pd.DataFrame) -> pd.DataFrame:
     core = metrics[metrics["model"].isin(study["model"].values[study["core"].values])]
     rows, definitions = [], metrics_of(study)
     procedures = study["procedure"].values.tolist()
-    by_model: defaultdict[tuple[str, str], dict[str, list[float]]] = defaultdict(lambda: {p: [] for p in procedures})
-    for name, stock, procedure, value in core[["metric", "stock", "procedure", "value"]].to_numpy():
-        by_model[name, stock][procedure].append(value)
-    for (name, stock), by_procedure in by_model.items():
-        metric, values = definitions[name], np.array(list(by_procedure.values()))
+    for (name, stock), group in core.groupby(["metric", "stock"], sort=False)["value"]:
+        metric = definitions[str(name)]
+        values = group.to_numpy().reshape(-1, len(procedures)).T  # `metrics_table` lists them model by model
         worsts = values.min(axis=1) if metric.better == "higher" else values.max(axis=1)
         means = values.mean(axis=1)
         ranks = pd.Series(means.round(9)).rank(method="min", ascending=metric.better == "lower")
