@@ -38,10 +38,10 @@ def test_a_mean_has_its_textbook_error_and_an_idle_parameter_has_none():
 @pytest.mark.parametrize("case", twin.CASES)
 @pytest.mark.slow
 def test_a_known_bend_is_recovered(case):
-    found = twin.recover(*case, range(4))
-    assert abs(found["bias"]) < 0.25  # the median of only four noisy surveys
-    assert found["covered"] >= 3
-    assert found["excludes_1"] == found["converged"] == 4
+    found = twin.recover(*case, range(20))  # as many as the manual's figure rests on
+    assert abs(found["bias"]) < 0.15
+    assert found["covered"] >= 15
+    assert found["excludes_1"] == found["converged"] == 20
 
 
 @pytest.mark.parametrize(("version", "name", "truth"), twin.CASES)
