@@ -120,11 +120,12 @@ def reference_points(settings: Scenario, name: str, curve: Curve, fishery: Fishe
     stock, replicates = settings.stocks[name], len(curve.unfished_ssb)
     spawning = schedules.spawning_weight(stock)
     by_age = [fishery.before, fishery.after, fishery.vulnerable, fishery.landable, spawning]
-    if replicates > 1 and all(x.shape[-1] == 1 for x in by_age) and (alike := curve.shared()):
+    lives = max(each.shape[-1] for each in by_age)
+    if replicates > 1 and lives == 1 and (alike := curve.shared()):
         return ReferencePoints(
             *(x.repeat(replicates) for x in vars(reference_points(settings, name, alike, fishery)).values())
         )
-    blocked = tuple(in_blocks(each, replicates) for each in by_age)
+    blocked = tuple(in_blocks(each, lives) for each in by_age)
     offered = in_blocks(np.ones((*fishery.planned.shape, 1)), replicates)
     shares = (np.ascontiguousarray(each) for each in (fishery.planned, fishery.ceiling, fishery.carry_over))
     plan = (*shares, (not stock.emigrates, fishery.spawning[0]))

@@ -41,6 +41,7 @@ def per_recruit(
 
     Fleets share landings, not harvest rates. So the rates and the biomass that each fleet is `offered` in each season
     are found in turn, starting from the last call's, until they agree. A replicate whose rates agree keeps them.
+    If all replicates live alike, `by_age` needs only one block.
     The last two arguments are None unless they apply, so that their slow arithmetic is compiled only then.
     """
     planned, ceiling, carry_over, life = plan
@@ -48,10 +49,11 @@ def per_recruit(
     rates, wanted = aligned_zeros(offered.shape[1:]), aligned_zeros(offered.shape[1:])
     work = aligned_zeros((seasons + 3, by_age[-1].shape[1], WIDTH))
     for n in range(len(pressure)):
+        own = min(n, len(by_age[0]) - 1)
         for r in blocks(WIDTH):
             _share_out(pressure[n, r], offered[n], planned, ceiling, carry_over, rates, r)
             for turn in range(400):
-                found[1, n, r] = _live(rates, offered[n], by_age, life, continuous, spawning_gone, work, n, r)
+                found[1, n, r] = _live(rates, offered[n], by_age, life, continuous, spawning_gone, work, own, r)
                 _share_out(pressure[n, r], offered[n], planned, ceiling, carry_over, wanted, r)
                 unsettled, step = -tolerance * min(pressure[n, r], 1), 1.0 if turn < 8 else 0.5 if turn < 60 else 0.1
                 for f in range(fleets):

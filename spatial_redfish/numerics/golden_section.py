@@ -18,13 +18,14 @@ def peak(
     """The best point met between `low` and `high`, element by element. On a plateau it moves to the lower end.
 
     After `leap_at` steps it tries the top of a parabola, and keeps that wherever the function proves to follow one.
+    Elsewhere it tries again every few steps.
     """
     best = high - GOLDEN * (high - low)
     height, found = function(best), np.full_like(best, np.nan)
     at_low = at_high = found
     for step in range(steps):
-        if step == leap_at:
-            found = _top(function, (low, best, high), (at_low, height, at_high))
+        if leap_at is not None and step in range(leap_at, steps, 3):
+            found = np.where(np.isnan(found), _top(function, (low, best, high), (at_low, height, at_high)), found)
             if not np.isnan(found).any():
                 break
         trial = np.where(best - low > high - best, high - GOLDEN * (high - low), low + GOLDEN * (high - low))

@@ -179,6 +179,19 @@ def _put(_typing: Any, array: Any, index: Any, value: Any) -> Compiled:
     return (types.none(array, index, value), _write) if array.ndim == len(index) and _is_plain(array) else None
 
 
+@intrinsic
+def streamed(_typing: Any, array: Any, index: Any) -> Compiled:
+    """`array[index]`, which also has a later block fetched. The processor cannot foresee so many rows by itself."""
+
+    def compiled(context: Any, build: Any, sign: Any, values: Any) -> Any:
+        address, count = _locate(context, build, sign, values)
+        ahead = build.bitcast(address(count.type(2 * WIDTH)), ir.IntType(8).as_pointer())  # harmless past the end
+        _call(build, "llvm.prefetch.p0", ir.VoidType(), ahead, _INT32(0), _INT32(3), _INT32(1))
+        return _read(context, build, sign, values)
+
+    return (LANES(array, index), compiled) if array.ndim == len(index) else None
+
+
 def _ends_in_block(index: Any) -> bool:
     return getattr(index, "types", ())[-1:] == (BLOCK,)
 

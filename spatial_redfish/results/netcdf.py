@@ -74,6 +74,15 @@ def _chunk(sizes: Mapping[str, int]) -> list[int]:
     return list(chunk.values())
 
 
+def put(variable: netCDF4.Variable, place: tuple[int | slice, ...], values: np.ndarray) -> None:
+    """Each stock has chunks of its own. Given them all at once, NetCDF would sort out the numbers one at a time."""
+    if variable.dimensions[-1] == "stock" and values.shape[-1] > 1:
+        for stock in range(values.shape[-1]):
+            variable[(*place, ..., stock)] = np.ascontiguousarray(values[..., stock])
+    else:
+        variable[place] = values
+
+
 def write(dataset: xr.Dataset, file: netCDF4.Dataset) -> None:
     """As `to_netcdf` would, which takes half a second to import Dask wherever that is installed."""
     file.setncatts(dataset.attrs)

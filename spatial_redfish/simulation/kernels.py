@@ -9,7 +9,7 @@ A kernel calls only those of its own file, because Numba's cache misses edits to
 import numpy as np
 
 from spatial_redfish.numerics.compiling import kernel
-from spatial_redfish.numerics.lanes import aligned, aligned_zeros, any_positive, at, blocks, lanes
+from spatial_redfish.numerics.lanes import aligned, aligned_zeros, any_positive, at, blocks, lanes, streamed
 
 
 @kernel
@@ -43,9 +43,12 @@ def sum_groups(values: np.ndarray, group: np.ndarray, count: int) -> np.ndarray:
 def weigh(at_age: np.ndarray, weight: np.ndarray) -> np.ndarray:
     """(age, replicate) times a schedule, summed to (replicate)."""
     total = aligned_zeros(at_age.shape[1:])
-    for age in range(len(at_age)):
+    for first in range(0, len(at_age), 8):
         for r in blocks(len(total)):
-            total[r] += at_age[age, r] * at(weight, age, r)
+            summed = total[r]
+            for age in range(first, min(first + 8, len(at_age))):
+                summed += streamed(at_age, (age, r)) * at(weight, age, r)
+            total[r] = summed
     return total
 
 
@@ -58,7 +61,7 @@ def by_age(numbers: np.ndarray, rows: np.ndarray, cells: np.ndarray) -> np.ndarr
         for r in blocks(numbers.shape[2]):
             counted = lanes(0)
             for n in range(len(cells)):
-                counted += numbers[row, cells[n], r]
+                counted += streamed(numbers, (row, cells[n], r))
             total[age, r] = counted
     return total
 
@@ -84,7 +87,7 @@ def weigh_within(
         for r in blocks(numbers.shape[2]):
             counted = lanes(0)
             for n in range(len(cells)):
-                counted += numbers[row, cells[n], r]
+                counted += streamed(numbers, (row, cells[n], r))
             total[0, r] += counted * at(first, age, r)
             total[1, r] += counted * at(second, age, r)
     return total
@@ -104,7 +107,7 @@ def by_cell_of_first(numbers: np.ndarray, rows: np.ndarray, weight: np.ndarray, 
         for r in blocks(replicates):
             each = lanes(at(weight, age, r))
             for cell in range(numbers.shape[1] * any_positive(abs(each))):
-                total[cell, r] += numbers[row, cell, r] * each
+                total[cell, r] += streamed(numbers, (row, cell, r)) * each
     return total
 
 
@@ -151,7 +154,7 @@ def die(
         for r in blocks(numbers.shape[2]):
             dead, alive, selected, surviving = killed[age, r], lanes(0), at(vulnerability, age, r), at(survival, age, r)
             for cell in range(numbers.shape[1]):
-                fish = numbers[row, cell, r]
+                fish = streamed(numbers, (row, cell, r))
                 caught = fish * (rate[cell, r] * selected)
                 numbers[row, cell, r] = left = (fish - caught) * surviving
                 dead, alive = dead + caught, alive + left
@@ -174,7 +177,7 @@ def die_to_many(
         for r in blocks(numbers.shape[2]):
             alive = lanes(0)
             for cell in range(numbers.shape[1]):
-                fish, taken = numbers[row, cell, r], lanes(0)
+                fish, taken = streamed(numbers, (row, cell, r)), lanes(0)
                 for fleet in range(len(rate)):
                     caught = fish * (rate[fleet, cell, r] * at(vulnerability[fleet], age, r))
                     killed[fleet, age, r] += caught

@@ -3,7 +3,17 @@
 import numpy as np
 
 from spatial_redfish.numerics.compiling import kernel
-from spatial_redfish.numerics.lanes import WIDTH, add_product, aligned, at, block_at, blocks, lanes, where_positive
+from spatial_redfish.numerics.lanes import (
+    WIDTH,
+    add_product,
+    aligned,
+    at,
+    block_at,
+    blocks,
+    lanes,
+    streamed,
+    where_positive,
+)
 
 
 @kernel
@@ -28,7 +38,7 @@ def migrate(numbers: np.ndarray, rows: np.ndarray, leaving: np.ndarray, destinat
         for r in blocks(len(leaving)):
             migrants, share = lanes(0), leaving[r]
             for cell in range(numbers.shape[1]):
-                migrants += share * numbers[row, cell, r]
+                migrants += share * streamed(numbers, (row, cell, r))
             for cell in range(numbers.shape[1]):
                 numbers[row, cell, r] = (1 - share) * numbers[row, cell, r] + destinations[cell, r] * migrants
 
@@ -49,7 +59,7 @@ def migrate_and_weigh(
         for r in blocks(len(leaving)):
             migrants, share, each = lanes(0), leaving[r], at(weight, age, r)
             for cell in range(numbers.shape[1]):
-                migrants += share * numbers[row, cell, r]
+                migrants += share * streamed(numbers, (row, cell, r))
             for cell in range(numbers.shape[1]):
                 numbers[row, cell, r] = fish = (1 - share) * numbers[row, cell, r] + destinations[cell, r] * migrants
                 total[cell, r] += fish * each

@@ -1,9 +1,10 @@
 """Writing down what happens, year by year."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from copy import copy
 from dataclasses import dataclass
+from functools import reduce
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -33,6 +34,7 @@ class Series:
 
 
 MAP_REPLICATES = 200
+UNCOUNTED = nullcontext()
 BY_CELL, BY_FLEET = ("season", "stock", "cell"), ("season", "fleet", "cell")
 SERIES = {
     "ssb": Series(("stock",), "kt", "spawning biomass"),
@@ -225,12 +227,12 @@ class Record:
                     "closed", fleet.number, np.maximum(1 - fleet.grounds.open[self.model.season], fleet.shut)
                 )
 
-    @contextmanager
-    def deaths(self, stock: "Stock") -> Iterator[None]:
+    def deaths(self, stock: "Stock") -> AbstractContextManager[None]:
         """Count those that happen within the block."""
-        if not self.full:
-            yield
-            return
+        return self._counting_deaths(stock) if self.full else UNCOUNTED
+
+    @contextmanager
+    def _counting_deaths(self, stock: "Stock") -> Iterator[None]:
         alive, killed_before = stock.at_age.copy(), stock.killed.copy()
         yield
         killed = sum(stock.killed - killed_before)
@@ -267,7 +269,7 @@ class Record:
 
     def _sort_by_size(self) -> None:
         """A year without landings shows the sizes that fishing would have landed."""
-        counts = np.sum([fleet.gear.sizes_landed(self._thresholds) for fleet in self.model.fleets], axis=0)
+        counts = reduce(np.add, (fleet.gear.sizes_landed(self._thresholds) for fleet in self.model.fleets))
         if not counts[-1].all():
             offered = sum(
                 fleet.settings.share * fleet.gear.sizes_on_offer(self._thresholds) for fleet in self.model.fleets

@@ -125,7 +125,8 @@ def _write_model(
                 if name in MAPPED:
                     file[NAMES[name]][model] = values[:, 0]
                 else:
-                    file[NAMES.get(name, name)][model, :, slice(None) if name in SAMPLED else rows] = values
+                    place = (model, slice(None), slice(None) if name in SAMPLED else rows)
+                    netcdf.put(file[NAMES.get(name, name)], place, values)
 
 
 def _all_procedures(
