@@ -4,6 +4,7 @@ Two stocks, 8 cells, 57 ages and 2 seasons, with crowding-dependent movement, ta
 It has no recruitment model, procedure, scoring or recording, so it does less than the product.
 """
 
+import os
 import subprocess
 import sys
 import time
@@ -52,8 +53,9 @@ def seconds_per_trajectory(repeats: int = 7) -> float:
 
 
 def in_a_new_process() -> float:
-    """As a script of its own. There NumPy's large temporaries are fresh pages, so it is slower."""
-    return float(subprocess.check_output([sys.executable, __file__]))
+    """As a script of its own that keeps the memory it frees. Otherwise page faults may double its time, by chance."""
+    keep_memory = {"MALLOC_TRIM_THRESHOLD_": str(2**30), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
+    return float(subprocess.check_output([sys.executable, __file__], env=os.environ | keep_memory))
 
 
 if __name__ == "__main__":
