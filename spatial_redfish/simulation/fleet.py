@@ -157,7 +157,7 @@ class Fleet(Agent):
         biomass = [self.gear.biomass(stock) for stock in stocks]
         self.offered = offered = dict.fromkeys(self.world.species, self._nothing)
         for stock, (_, landable) in zip(stocks, biomass, strict=True):
-            offered[stock.species] = offered[stock.species] + landable
+            offered[stock.species] = self._plus(offered[stock.species], landable)
         all_species = reduce(np.add, offered.values())
         density = all_species / self.area
         if self._appeal is None:
@@ -234,11 +234,14 @@ class Fleet(Agent):
             target, fish, appeal, grounds.open[season], self._room(grounds.open[season], species)
         )
         quota.landed = quota.landed + kernels.weigh(rate, fish)
-        if self.grounds.restricted.any():
+        if self.grounds.ever_restricted:
             reach = self.model.settings.highest_rate(self.name) * kernels.weigh(fish, grounds.scope[season])
             quota.within_reach = quota.within_reach + reach * self.grounds.restricted
         for name in species:
-            self._rates[name] = self._rates[name] + rate
+            self._rates[name] = self._plus(self._rates[name], rate)
+
+    def _plus(self, so_far: np.ndarray, more: np.ndarray) -> np.ndarray:
+        return more if so_far is self._nothing else so_far + more
 
     def _room(self, may_fish: np.ndarray, species: list[str]) -> np.ndarray:
         """The highest harvest rate that closures and the fleets before it leave, (cell, replicate)."""

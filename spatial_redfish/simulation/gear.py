@@ -79,10 +79,14 @@ class Gear:
         """Of the fish that were caught, (age, replicate), count those that are kept."""
         counts = np.zeros((len(thresholds) + 1, self.model.world.size))
         for stock in filter(self.catches, self.model.stocks.values()):
-            at_age = killed(stock)
-            for n, length in enumerate((*thresholds, np.inf)):
-                counts[n] += kernels.weigh(at_age, self._kept_below(stock, length))
+            counts += kernels.weigh_each(killed(stock), self._kept_below_each(stock, thresholds))
         return counts
+
+    def _kept_below_each(self, stock: Stock, thresholds: tuple[float, ...]) -> np.ndarray:
+        return stock.sizing.recall(
+            ("kept", self.name, thresholds),
+            lambda: np.array([self._kept_below(stock, length) for length in (*thresholds, np.inf)]),
+        )
 
     def _kept_below(self, stock: Stock, length: float) -> np.ndarray:
         return stock.sizing.schedule(

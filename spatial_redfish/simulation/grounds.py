@@ -70,3 +70,7 @@ class Grounds:
     def restricted(self) -> np.ndarray:
         """(replicate or 1): whether anything is closed."""
         return (self.open < self.scope[..., None]).any(axis=(0, 1))
+
+    @cached_property
+    def ever_restricted(self) -> bool:
+        return bool(self.restricted.any())

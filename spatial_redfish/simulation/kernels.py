@@ -42,14 +42,22 @@ def sum_groups(values: np.ndarray, group: np.ndarray, count: int) -> np.ndarray:
 @kernel
 def weigh(at_age: np.ndarray, weight: np.ndarray) -> np.ndarray:
     """(age, replicate) times a schedule, summed to (replicate)."""
-    total = aligned_zeros(at_age.shape[1:])
+    return weigh_each(at_age, weight[None])[0]
+
+
+@kernel
+def weigh_each(at_age: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """`weigh` by several schedules in one pass, which takes a few ages at a time: (schedule, replicate)."""
+    totals = aligned_zeros((len(weights), at_age.shape[1]))
     for first in range(0, len(at_age), 8):
-        for r in blocks(len(total)):
-            summed = total[r]
-            for age in range(first, min(first + 8, len(at_age))):
-                summed += streamed(at_age, (age, r)) * at(weight, age, r)
-            total[r] = summed
-    return total
+        for n in range(len(weights)):
+            weight = weights[n]
+            for r in blocks(at_age.shape[1]):
+                summed = totals[n, r]
+                for age in range(first, min(first + 8, len(at_age))):
+                    summed += streamed(at_age, (age, r)) * at(weight, age, r)
+                totals[n, r] = summed
+    return totals
 
 
 @kernel

@@ -71,12 +71,9 @@ class Migration:
         """In a season that `is_plain`: move, and return what `Stock.by_cell` then would."""
         pull, total = self.pull(stock.biomass), kernels.zeros(*stock.numbers.shape[1:])
         for route in self.routes[season]:
-            destinations, ages = (
-                movement_kernels.tilted(route.shares, self.margin, pull),
-                (route.ages.start, route.ages.stop),
-            )
+            ages = route.ages.start, route.ages.stop
             movement_kernels.migrate_and_weigh(
-                stock.numbers, stock.rows, ages, route.leaving, destinations, weight, total
+                stock.numbers, stock.rows, ages, route.leaving, route.shares, self.margin, pull, weight, total
             )
         return total
 

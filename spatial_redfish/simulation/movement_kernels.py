@@ -49,11 +49,14 @@ def migrate_and_weigh(
     rows: np.ndarray,
     ages: tuple[int, int],
     leaving: np.ndarray,
-    destinations: np.ndarray,
+    shares: np.ndarray,
+    margin: np.ndarray,
+    pull: np.ndarray,
     weight: np.ndarray,
     total: np.ndarray,
 ) -> None:
-    """`migrate` a run of ages, and in the same pass add their numbers times a schedule to `total` (cell, replicate)."""
+    """`migrate` a run of ages to `tilted` shares, and on the way add their numbers times a schedule to `total`."""
+    destinations = tilted(shares, margin, pull)
     for age in range(ages[0], ages[1]):
         row = rows[age]
         for r in blocks(len(leaving)):
