@@ -37,3 +37,14 @@ def test_the_leap_finds_a_smooth_peak_sooner_and_is_not_fooled_by_a_corner():
 
     assert peak(smooth, **search) == pytest.approx(tops, rel=1e-4) and len(calls) == 17
     assert peak(lambda x: np.minimum(x, tops - 3 * (x - tops)), **search) == pytest.approx(tops, abs=1e-5)
+
+
+def test_a_leap_that_comes_too_early_is_tried_again():
+    tops, calls = np.linspace(0.1, 0.9, 200), []
+
+    def smooth(x):
+        calls.append(x)
+        return x * np.exp(-x / tops)
+
+    assert peak(smooth, np.zeros(200), np.ones(200), steps=40, leap_at=6) == pytest.approx(tops, rel=1e-4)
+    assert 8 < len(calls) < 30
