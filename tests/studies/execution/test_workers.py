@@ -128,7 +128,9 @@ def test_a_killed_study_leaves_old_results_whole_and_no_workers_and_resumes(cli,
     models = "om1,om2,om3,om5,om6,om8,om9,om10,om11"
     job = f"mse published --models {models} --procedures mp1,mp45 --replicates 40 --no-report"
     process = psutil.Popen(
-        [*COMMAND, *job.split(), "--out", "a", "--workers", "2", "--overwrite"], stderr=subprocess.PIPE
+        [*COMMAND, *job.split(), "--out", "a", "--workers", "2", "--overwrite"],
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # tests run in the background ignore it
     )
     wait_for(lambda: list(Path("a").glob("*/model*.npz")))
     children = process.children(recursive=True)
