@@ -21,10 +21,12 @@ def untaken_landings(results: xr.Dataset, say: Words = ENGLISH) -> list[str]:
     lines = []
     for model, (data, catch, start) in histories.items():
         past = data.sel(year=slice(None, start - 1))
-        if not np.nansum(past["shortfall"].values):
+        missed = past["shortfall"].mean("replicate").values
+        if not len(short := np.flatnonzero(missed > 0)):
             continue
-        missed, landed = past["shortfall"].mean("replicate").values, past[catch].sum("stock").mean("replicate").values
-        if len(years := past["year"].values[missed > NOTICEABLE * (missed + landed)]):
+        read = slice(short[0], short[-1] + 1)
+        noticed = missed[read] > NOTICEABLE * (missed[read] + _landed(past[catch].isel(year=read)))
+        if len(years := past["year"].values[read][noticed]):
             span = say("{n} years from {first} to {last}", n=len(years), first=years[0], last=years[-1])
             lines.append(
                 say(
@@ -33,11 +35,15 @@ def untaken_landings(results: xr.Dataset, say: Words = ENGLISH) -> list[str]:
                     model=model,
                     when=years[0] if len(years) == 1 else span,
                     missed=say.number(f"{np.nansum(missed):,.4g}"),
-                    all=say.number(f"{np.nansum(missed + landed):,.0f}"),
+                    all=say.number(f"{np.nansum(missed + _landed(past[catch])):,.0f}"),
                     unit=past[catch].attrs["units"],
                 )
             )
     return lines
+
+
+def _landed(catch: xr.DataArray) -> np.ndarray:
+    return catch.sum("stock").mean("replicate").values
 
 
 def failed_fits(results: xr.Dataset, say: Words = ENGLISH) -> list[str]:

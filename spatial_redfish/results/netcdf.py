@@ -74,6 +74,13 @@ def _chunk(sizes: Mapping[str, int]) -> list[int]:
     return list(chunk.values())
 
 
+def blank(shape: tuple[int, ...], kind: np.dtype, axes: Sequence[str]) -> np.ndarray:
+    """NaNs, laid out in memory as `put` wants them."""
+    if "stock" in axes[-1:]:
+        return np.moveaxis(np.full((shape[-1], *shape[:-1]), np.nan, kind), 0, -1)
+    return np.full(shape, np.nan, kind)
+
+
 def put(variable: netCDF4.Variable, place: tuple[int | slice, ...], values: np.ndarray) -> None:
     """Each stock has chunks of its own. Given them all at once, NetCDF would sort out the numbers one at a time."""
     if variable.dimensions[-1] == "stock" and values.shape[-1] > 1:

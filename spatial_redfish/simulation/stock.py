@@ -260,7 +260,8 @@ class Stock(Guarded):
             rows = self.rows[:-1]
             self.growth[rows] = sizes.grown(self.settings.growth, self.growth[rows], self.potential[rows])
         settled = self._recruits() if self.ages.start else np.zeros(self.numbers.shape[1:])
-        self.model.record.add("recruits", self.number, kernels.sum_cells(settled))
+        if self.model.record.full:
+            self.model.record.add("recruits", self.number, kernels.sum_cells(settled))
         if self.cohorts[0] is self.plus_group:  # it has one age only
             self.numbers[0] += settled
         else:

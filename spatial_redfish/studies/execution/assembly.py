@@ -135,13 +135,13 @@ def _all_procedures(
     """One series of a piece, (procedure, replicate, ...), with the history before each projection."""
     history = stored.get(f"history/{name}")
     found = {n: stored[f"{n}/{name}"] for n, error in enumerate(errors) if not error}
-    if not found:
-        return np.full((1,) * (2 + len(layout.axes[name])), np.nan)
-    whole = {
-        n: layout.widen(name, model, x if history is None else np.concatenate([history, x])) for n, x in found.items()
-    }
-    blank = np.full_like(next(iter(whole.values())), np.nan) if any(errors) else None
-    return np.stack([whole.get(n, blank) for n in range(len(errors))])  # type: ignore[misc]
+    joined = None
+    for n, own in found.items():
+        whole = layout.widen(name, model, own if history is None else np.concatenate([history, own]))
+        if joined is None:
+            joined = netcdf.blank((len(errors), *whole.shape), whole.dtype, layout.axes[name])
+        joined[n] = whole
+    return np.full((1,) * (2 + len(layout.axes[name])), np.nan) if joined is None else joined
 
 
 def _best_cases(plan: Plan, checkpoints: Checkpoints) -> xr.Dataset:
