@@ -17,7 +17,8 @@ import baseline
 import spatial_redfish as sr
 
 PROCEDURES = ["no-fishing", "mp1", "mp12", "mp14", "mp20", "mp22", "mp29", "mp44", "mp45", "mp45-summed"]
-REPLICATES, CELLS, ROUNDS = {"gulf": (1000, 3000), "gulf-grid": (16, 48)}, {"gulf": 8, "gulf-grid": 557}, 7
+ROUNDS = 7
+CELLS = {"gulf": 8, "gulf-grid": 557}
 
 
 def cost(model: str, replicates: int) -> tuple[float, int]:
@@ -28,21 +29,31 @@ def cost(model: str, replicates: int) -> tuple[float, int]:
         return time.process_time() - start, (Path(folder) / "results.nc").stat().st_size
 
 
-def extra_trajectory(model: str) -> tuple[float, float]:
-    few, many = REPLICATES[model]
+def extra_trajectory(model: str, few: int, many: int) -> tuple[float, float]:
     (before, small), (after, large), extra = cost(model, few), cost(model, many), (many - few) * len(PROCEDURES)
     return (after - before) / extra, (large - small) / extra
 
 
+def one_round() -> dict[str, float]:
+    """Up to 1,000 replicates of `gulf` share a batch. Each further batch also repeats the cost of Python's steps."""
+    within, _ = extra_trajectory("gulf", 200, 1000)
+    plain = baseline.in_a_new_process()
+    across, size = extra_trajectory("gulf", 1000, 3000)
+    grid, _ = extra_trajectory("gulf-grid", 16, 48)
+    return {
+        "Baseline, ms": 1e3 * plain,
+        "gulf over the baseline, from 200 to 1,000 replicates": within / plain,
+        "gulf over the baseline, from 1,000 to 3,000 replicates": across / plain,
+        "gulf, kB": size / 1e3,
+        "gulf-grid, ms": 1e3 * grid,
+        "gulf-grid over gulf, for each cell": (grid / CELLS["gulf-grid"]) / (across / CELLS["gulf"]),
+    }
+
+
 if __name__ == "__main__":
-    for model in REPLICATES:
+    for model in CELLS:
         cost(model, 2)  # compiles the kernels
-    rounds = []
-    for _ in range(ROUNDS):
-        plain, (gulf, size), (grid, _) = baseline.in_a_new_process(), *map(extra_trajectory, REPLICATES)
-        rounds.append(
-            (1e3 * plain, 1e3 * gulf, gulf / plain, grid / CELLS["gulf-grid"] / gulf * CELLS["gulf"], size / 1e3)
-        )
-    labels = ("Baseline, ms", "gulf, ms", "gulf over the baseline", "gulf-grid over gulf, for each cell", "gulf, kB")
-    for label, values in zip(labels, zip(*rounds, strict=True), strict=True):
+    rounds = [one_round() for _ in range(ROUNDS)]
+    for label in rounds[0]:
+        values = [each[label] for each in rounds]
         print(f"{label}: {statistics.median(values):.2f} ({min(values):.2f} to {max(values):.2f})")
