@@ -24,6 +24,8 @@ def run(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Run one scenario under one procedure, by season and cell."""
+    import mesa  # noqa: F401 - first, since its loggers inspect the call stack and every module loaded so far
+
     from spatial_redfish.cli.terminal import progress_bar
     from spatial_redfish.results import store
     from spatial_redfish.results.simulated_tows import write_tows
