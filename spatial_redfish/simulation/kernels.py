@@ -42,7 +42,7 @@ def sum_groups(values: np.ndarray, group: np.ndarray, count: int) -> np.ndarray:
 @kernel
 def weigh(at_age: np.ndarray, weight: np.ndarray) -> np.ndarray:
     """(age, replicate) times a schedule, summed to (replicate)."""
-    return weigh_each(at_age, weight[None])[0]
+    return weigh_each(at_age, np.expand_dims(weight, 0))[0]
 
 
 @kernel
