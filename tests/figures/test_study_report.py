@@ -227,6 +227,13 @@ def test_the_french_report_has_no_english_left(reopening, visit):
     assert not re.findall(r"(?i)\b(?:the|and|of|with|years?|catch|model|survey|summer|biomass|history)\b", text)
 
 
+def test_the_longer_french_figures_fit_a_phone(reopening, visit):
+    page = visit(reopening[1] / "fr.html")
+    page.set_viewport_size({"width": 360, "height": 740})
+    ends = page.locator(".ranking text").evaluate_all("all => all.map(x => x.getBoundingClientRect().right)")
+    assert max(ends) <= 360
+
+
 def test_the_terminal_ends_with_the_verdict_of_the_report(cli, tmp_path, visit):
     printed = cli(
         "mse reopening --models died --procedures quotas,steady --replicates 4 --workers 1 --out a --language fr"
