@@ -62,9 +62,12 @@ NOISY = {"stocks.cod.recruitment.deviate_sd": 0.6}
 
 @st.composite
 def ponds(draw):
-    """Scenarios that mix every kind of movement, recruitment and fleet."""
+    """Scenarios that mix every kind of movement, recruitment, death, fleet, closure and past fishing."""
     share = st.integers(0, 10).map(lambda n: n / 10)
     names = [f"c{n}" for n in range(draw(st.integers(2, 4)))]
+
+    def one_of(*choices):
+        return draw(st.sampled_from(choices))
 
     def shares():
         return {name: draw(share) / len(names) for name in names}
@@ -75,16 +78,23 @@ def ponds(draw):
             {"table": {name: shares() for name in names}},
             {"depth": 220.0, "neighbour_steps": 2},
         ]
-        return {"mixing": draw(share), "cv": draw(share) / 2, **draw(st.sampled_from(kinds))}
+        return {"mixing": draw(share), "cv": draw(share) / 2, **one_of(*kinds)}
 
+    fishing = one_of("pulse", "continuous")
     basin = {"margin": ["c0"], "strength": 0.99 * draw(share), "core_capacity": 20.0, "overflow_share": 0.9}
+    loss = {"rate": draw(share), "years": [2, 6], "leaving": draw(share), "places": ["c0"]}
     local = stock(
         ages=draw(st.integers(1, 6)),
-        growth={**GROWTH, "crowding": draw(share) / 2},
         mortality_cv=draw(share),
+        mortality_before_fishing=one_of(0.0, 0.5) * (fishing == "pulse"),
         movement={"all": movement(), "young": {"ages": [1, 2], "seasons": ["b"], **movement()}},
         contraction=basin,
         recruitment={"unfished_recruits": 100.0, "steepness": 0.7, "deviate_sd": 1.5},
+        **one_of({}, {"losses": {"odd": loss}}, {"moves_at": "end"}),
+        **one_of(
+            {"growth": {**GROWTH, "crowding": draw(share) / 2}, "spawning_month": one_of(1.0, 8.0)},
+            {"growth": {**GROWTH, "age_at_zero_length": -0.5}, "youngest_age": 0, "spawning_month": one_of(1.0, 5.0)},
+        ),
     )
     visitors = stock(
         species="fish",
@@ -97,13 +107,26 @@ def ponds(draw):
     fleets = {
         f"fleet{n}": {
             "share": 1 / count,
-            "allocation": draw(st.sampled_from(["density", "richest-first"])),
+            "allocation": one_of("density", "richest-first"),
             "targeting": 3 * draw(share),
             "kill_ratio": 1 + draw(share),
-            "discarding": draw(st.sampled_from(["ratio", "retention"])),
+            "discarding": one_of("ratio", "retention"),
             "offset": 1.0,
             "retention": {name: {"age50": 2 * draw(share), "spread": 0.5} for name in ("fish", "other")},
         }
         for n in range(count)
     }
-    return pond(len(names), stocks={"fish": local, "visitors": visitors, "other": stock()}, fleets=fleets)
+    closures = one_of(
+        {},
+        {"shallows": {"places": ["c0"], "years": [1, 8]}},
+        {"summer": {"dates": ["06-01", "08-31"], "fleets": ["fleet0"]}, "deep": {"places": ["c1"], "seasons": ["a"]}},
+    )
+    landings = one_of(None, {"all": [5.0, 2.0]}, {"fish": [[0.1, 0.0], 0.2], "other": [3.0, 8.0]})
+    return pond(
+        len(names),
+        stocks={"fish": local, "visitors": visitors, "other": stock(movement=one_of({}, {"all": {"mixing": 0.5}}))},
+        fleets=fleets,
+        fishing=fishing,
+        closures=closures,
+        history={"landings": landings},
+    )

@@ -8,30 +8,96 @@ from hypothesis import strategies as st
 from worlds import pond, ponds, stock
 
 import spatial_redfish as sr
+from spatial_redfish.studies.execution import batches
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*it has no effect with")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(it has no effect with|cannot be taken)")
 LIMITS = st.sampled_from([0, 1e-9, 0.5, 20, 1e3, 1e300])
 
 
-@given(ponds())
-def test_movement_conserves_every_cohort(scenario):
-    model = sr.build_model(scenario, replicates=3)
-    for _ in range(8):
-        for each in model.stocks.values():
-            each.count()
-            each.move()
-            np.testing.assert_allclose(each.numbers[each.rows].sum(axis=1), each.at_age, rtol=1e-12)
-            assert (each.numbers[each.rows] >= 0).all()
-        model.step()
+class Empty(sr.Model):
+    pass
+
+
+@given(ponds(), LIMITS)
+def test_an_empty_subclass_is_the_plain_model_in_a_run(scenario, limit):
+    plain, own = (sr.simulate(scenario, procedure=lambda _: limit, replicates=3, model=x) for x in (None, Empty))
+    xr.testing.assert_equal(plain, own)
+
+
+@pytest.mark.parametrize(("scenario", "procedure"), [("gulf", "mp45"), ("gulf-2026-left", "calm-brake")])
+def test_an_empty_subclass_is_the_plain_model_in_every_batch_of_a_study(scenario, procedure, monkeypatch):
+    monkeypatch.setattr(batches, "LARGEST", 16)
+    plain, own = (sr.evaluate(scenario, ["no-fishing", procedure], replicates=32, model=x) for x in (None, Empty))
+    xr.testing.assert_equal(plain, own.drop_vars("removed_biomass"))
+    assert not own.removed_biomass.any()
+
+
+class Audited(sr.Model):
+    """It works out each season's deaths for itself, from the fish that the surveys meet and the fleets' rates."""
+
+    def __init__(self, *args, **kwargs):
+        super().__init__(*args, **kwargs)
+        self.died, self.killed = np.zeros((2, 8, len(self.stocks), self.replicates))
+
+    def fish_of(self, name):
+        return np.array([cohort.numbers for cohort in self.stocks[name].cohorts])
+
+    def take_surveys(self, season):
+        if season in self.seasons:
+            self.met = {name: self.fish_of(name) for name in self.stocks}
+        super().take_surveys(season)
+
+    def step(self):
+        now, season, years = self.now, self.season, self.season_years
+        super().step()
+        for n, (name, settings) in enumerate(self.settings.stocks.items()):
+            fish, age = self.met[name], np.array(settings.age_range)[:, None, None]
+            assert (fish >= 0).all()
+            luck = self.world.noise(f"mortality/{name}/{season}")[now]
+            survival = np.clip(1 - (1 - np.exp(-0.2 * years)) * (1 + settings.mortality_cv * luck), 0, 1)
+            for loss in settings.losses.values():
+                survival = survival * np.exp(-loss.rate * (1 - loss.leaving) * years * (2 <= now + 1 <= 6))
+            rate, species = 0, settings.species or name
+            for fleet in self.fleets:
+                selected = (age >= 1) / (1 + np.exp(-(age + 1 - fleet.settings.retention[species].age50) / 0.5))
+                rate = rate + selected * fleet.harvest_rate[species]
+            if self.settings.fishing == "continuous":
+                natural = -np.log(np.maximum(survival, 1e-300))
+                total = np.maximum(rate + natural, 1e-12)
+                killed, died = (fish * -np.expm1(-total) * cause / total for cause in (rate, natural))
+            else:
+                early = np.maximum(survival, 1e-300) ** settings.mortality_before_fishing
+                killed, died = fish * rate, fish / early - fish + fish * (1 - rate) * (1 - survival / early)
+            self.killed[now, n] += killed.sum(axis=(0, 1))
+            self.died[now, n] += died.sum(axis=(0, 1))
 
 
 @given(ponds(), LIMITS)
 def test_every_fish_is_alive_dead_caught_or_emigrated(scenario, limit):
-    run = sr.simulate(scenario, procedure=lambda _: limit, replicates=3)
-    expected = run.numbers + run.recruits - run.died - run.killed - run.emigrated
-    np.testing.assert_allclose(run.numbers[:, 1:], expected[:, :-1], rtol=1e-10, atol=1e-10)
+    model = sr.build_model(scenario, procedure=lambda _: limit, replicates=3, model=Audited)
+    model.run_until()
+    record, close = model.record, {"rtol": 1e-9, "atol": 1e-9}
+    np.testing.assert_allclose(record["killed"], model.killed, **close)
+    np.testing.assert_allclose(record["died"], model.died, **close)
+    arriving, fish = record["recruits"][:-1].copy(), scenario.stocks["fish"]
+    if not fish.youngest_age and fish.spawning_month == 1:  # the count that opens a year includes its own recruits
+        arriving[:, 0] = record["recruits"][1:, 0]
+    left = record["numbers"] - model.died - model.killed - record["emigrated"]
+    np.testing.assert_allclose(record["numbers"][1:], left[:-1] + arriving, **close)
     for name in ("numbers", "biomass", "catch", "discards", "ssb", "harvest_rate", "shortfall", "index", "share_below"):
-        assert np.isfinite(run[name]).all() and (run[name] >= 0).all(), name
+        assert np.isfinite(record[name]).all() and (record[name] >= 0).all(), name
+
+
+@given(ponds())
+def test_movement_conserves_every_cohort(scenario):
+    """Each season the surveys meet the fish that the last one left, unless they are born or die first."""
+    model = sr.build_model(scenario, replicates=3, model=Audited, overrides={"stocks.fish.mortality_before_fishing": 0})
+    for _ in range(8):
+        before = {name: model.fish_of(name).sum(axis=1) for name in model.stocks}
+        model.step()
+        for name, settings in scenario.stocks.items():
+            born = 1 - settings.youngest_age
+            np.testing.assert_allclose(model.met[name].sum(axis=1)[born:], before[name][born:], rtol=1e-12)
 
 
 @given(ponds(), LIMITS)
