@@ -23,12 +23,12 @@ from .results.simulated_tows import simulated_tows as simulated_tows
 from .results.store import open_results as open_results
 from .scenario.fishery import Closure as Closure
 from .scenario.loading import load_scenario as load_scenario
-from .simulation.agent import Agent as Agent
-from .simulation.cohort import Cohort as Cohort
-from .simulation.fleet import Fleet as Fleet
-from .simulation.manager import Manager as Manager
+from .simulation.agents.agent import Agent as Agent
+from .simulation.agents.cohort import Cohort as Cohort
+from .simulation.agents.fleet import Fleet as Fleet
+from .simulation.agents.manager import Manager as Manager
+from .simulation.agents.survey import Survey as Survey
 from .simulation.model import Model as Model
-from .simulation.survey import Survey as Survey
 from .studies.evaluate import evaluate as evaluate
 from .studies.named_procedures import load_procedure as load_procedure
 from .studies.reference_points import reference_points as reference_points

@@ -13,7 +13,7 @@ import pandas as pd
 import spatial_redfish as sr
 from spatial_redfish.results.scoring import Scorecard
 from spatial_redfish.simulation.model import Model
-from spatial_redfish.simulation.world import World
+from spatial_redfish.simulation.setup.world import World
 from spatial_redfish.studies import named_procedures
 
 RUN_TYPES = ["".join(digits) for digits in itertools.product("123", "123", "12", "12")]

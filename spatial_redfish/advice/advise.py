@@ -24,7 +24,7 @@ from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.scenario.study import load_study
 from spatial_redfish.scenario.units import BiomassUnit
 from spatial_redfish.simulation.model import Model
-from spatial_redfish.simulation.world import World
+from spatial_redfish.simulation.setup.world import World
 from spatial_redfish.studies import named_procedures
 from spatial_redfish.tables.columns import YEAR
 from spatial_redfish.tables.series import read_indices

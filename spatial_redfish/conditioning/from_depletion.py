@@ -17,7 +17,7 @@ from spatial_redfish.scenario.conditioned import Conditioned
 from spatial_redfish.scenario.draws import value_at
 from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.simulation.model import Model
-from spatial_redfish.simulation.world import World
+from spatial_redfish.simulation.setup.world import World
 
 SIZE_RANGE = (0.05, 20.0)
 """The factors on unfished recruitment that are searched."""

@@ -9,7 +9,7 @@ from spatial_redfish.management.routine import NoFishing
 from spatial_redfish.scenario import conditioned
 from spatial_redfish.scenario.loading import ScenarioLike, load_scenario
 from spatial_redfish.simulation.model import Model
-from spatial_redfish.simulation.world import World
+from spatial_redfish.simulation.setup.world import World
 
 
 def past_landings(scenario: ScenarioLike) -> dict[str, np.ndarray]:

@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,12 @@ from spatial_redfish.conditioning.parameters import Parameters
 from spatial_redfish.management.routine import NoFishing
 from spatial_redfish.scenario.loading import load_scenario
 from spatial_redfish.scenario.schema import Scenario
-from spatial_redfish.simulation import kernels, past
-from spatial_redfish.simulation.fleet import Fleet
+from spatial_redfish.simulation import kernels
 from spatial_redfish.simulation.model import Model
-from spatial_redfish.simulation.stock import Stock
-from spatial_redfish.simulation.world import World
+from spatial_redfish.simulation.observing import landed_sizes
+from spatial_redfish.simulation.processes import past
+from spatial_redfish.simulation.setup.world import World
+from spatial_redfish.simulation.state import Limit
 
 SHORTFALL_SD = 0.02
 """A stock that cannot yield its catch is penalised as if this were the catch's CV."""
@@ -47,37 +49,35 @@ class Replay:
 
 
 class _Replayed(Model):
-    """A model whose quotas are adjusted as each year opens, and that measures fish wherever the data did."""
+    """A model whose limits are adjusted as each year opens, with a sampler for each table of lengths in the data."""
 
-    def __init__(self, world: World, adjust: Callable[[Sequence[Fleet], int], None], measured: list[Lengths]) -> None:
+    def __init__(self, world: World, adjust: Callable[[Sequence[Limit], int], None], measured: list[Lengths]) -> None:
         super().__init__(world, NoFishing(), detail="annual")
-        self.adjust, self.measured = adjust, measured
-        self.shares = [np.zeros((*each.shares.shape, world.size)) for each in measured]
+        self.adjust, self.shares = adjust, [np.zeros((*each.shares.shape, world.size)) for each in measured]
+        for each, found in zip(measured, self.shares, strict=True):
+            self._samplers.add(
+                "survey" if each.survey else "year's end", "lengths", partial(self._measure, each, found)
+            )
+        self._samplers.ask("conditioning", ["lengths"])
 
     def open_year(self) -> None:
         super().open_year()
-        self.adjust(self.fleets, self.now)
+        self.adjust(self._ledger.limits, self.now)
 
-    def take_surveys(self, season: str) -> None:
-        super().take_surveys(season)
-        for survey in self.surveys:
-            if survey.settings.season == season:
-                self._measure(survey.name, lambda stock, each, survey=survey: survey.lengths_seen(stock, each.classes))  # type: ignore[misc]
-
-    def close_year(self) -> None:
-        def landed(stock: Stock, each: Lengths) -> np.ndarray:
-            fleets = [fleet for fleet in self.fleets if each.fleet in (None, fleet.name)]
-            return np.sum([fleet.gear.lengths_landed(stock, each.classes) for fleet in fleets], axis=0)
-
-        self._measure(None, landed)
-        super().close_year()
-
-    def _measure(self, survey: str | None, count: Callable[[Stock, Lengths], np.ndarray]) -> None:
-        for each, found in zip(self.measured, self.shares, strict=True):
-            if each.survey == survey and self.year in each.years:
-                counts = np.sum([count(s, each) for s in self.stocks.values() if s.species in each.species], axis=0)
-                shares = counts / np.maximum(counts.sum(axis=0), 1e-300) + RAREST_LENGTH
-                found[each.years == self.year] = shares / shares.sum(axis=0)
+    def _measure(self, lengths: Lengths, found: np.ndarray, season: str | None = None) -> None:
+        survey = next((each for each in self.surveys if each.name == lengths.survey), None)
+        if self.year not in lengths.years or (survey and survey.settings.season != season):
+            return
+        gears = [fleet.gear for fleet in self.fleets if lengths.fleet in (None, fleet.name)]
+        counts = sum(
+            survey.lengths_seen(stock, lengths.classes)
+            if survey
+            else sum(landed_sizes.at_length(gear, stock.population, lengths.classes) for gear in gears)
+            for stock in self.stocks.values()
+            if stock.species in lengths.species
+        )
+        shares = counts / np.maximum(np.sum(counts, axis=0), 1e-300) + RAREST_LENGTH
+        found[lengths.years == self.year] = shares / shares.sum(axis=0)
 
 
 class Problem:
@@ -122,22 +122,22 @@ class Problem:
         errors, log_biomass = x[count:].copy(), np.zeros_like(x[count:])
         wanted = np.zeros((world.time.history_years, world.size))
 
-        def adjust(fleets: Sequence[Fleet], now: int) -> None:
-            for name in {quota.species for fleet in fleets for quota in fleet.quotas}:
-                row, stocks = self.fished[now, name], [s for s in model.stocks.values() if name in (None, s.species)]
-                biomass = sum(kernels.weigh(s.at_age, fleets[0].gear.vulnerable_weight(s)) for s in stocks)
+        def adjust(limits: Sequence[Limit], now: int) -> None:
+            for name in {limit.species for limit in limits}:
+                row, alike = self.fished[now, name], [x for x in model._populations if name in (None, x.species)]
+                biomass = sum(kernels.weigh(x.at_age, model.fleets[0].gear.vulnerable_weight(x)) for x in alike)
                 log_biomass[row] = np.log(np.maximum(biomass, 1e-12))
                 errors[row] += self._feedback[row] * (log_biomass[row] - self._anchor[row])
-            for quota in (quota for fleet in fleets for quota in fleet.quotas):
-                quota.amount = quota.amount * np.exp(errors[self.fished[now, quota.species]])
-                wanted[now] += quota.amount
+            for limit in limits:
+                limit.amount = limit.amount * np.exp(errors[self.fished[now, limit.species]])
+                wanted[now] += limit.amount
 
         model, rates = _Replayed(world, adjust, data.lengths), []
         while model.in_history:
             season = model.season
             model.step()
             if keep_rates:
-                rates.append(np.array([past.harvest_rates(fleet, season) for fleet in model.fleets]))
+                rates.append(np.array([past.harvest_rates(haul, season) for haul in model._ledger.hauls]))
         record, years = model.record, model.now
         indices = [
             sum(

@@ -9,7 +9,7 @@ import pandas as pd
 from spatial_redfish.contraction.hypothesis_tests import Units, signs_of_contraction, spatial_tests
 from spatial_redfish.contraction.run_surveys import RunSurveys, draw_tows, usual_tows
 from spatial_redfish.contraction.spread import Catches
-from spatial_redfish.simulation.tow_design import Design
+from spatial_redfish.geography.tow_design import Design
 from spatial_redfish.studies.simulate import simulate
 from spatial_redfish.tables import stratified
 

@@ -10,13 +10,13 @@ import xarray as xr
 from spatial_redfish.contraction.hypothesis_tests import Units
 from spatial_redfish.contraction.spread import Catches
 from spatial_redfish.errors import InputError
+from spatial_redfish.geography.tow_design import LEAST_TOWS, USUAL_TOWS, Design
 from spatial_redfish.numerics.streams import Streams
 from spatial_redfish.results.model_view import require_run
 from spatial_redfish.results.simulated_tows import towed_surveys
 from spatial_redfish.scenario.loading import load_scenario
 from spatial_redfish.scenario.surveys import Tows
 from spatial_redfish.scenario.units import BiomassUnit
-from spatial_redfish.simulation.tow_design import LEAST_TOWS, USUAL_TOWS, Design
 from spatial_redfish.tables.stratified import KT_PER_KG
 
 

@@ -1,5 +1,7 @@
-"""How much of each cell lies within some depths, a box or a polygon."""
+"""How much of each cell lies within some depths, a box or a polygon, and of each season within some dates."""
 
+from calendar import monthrange
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +9,35 @@ import numpy as np
 
 from spatial_redfish.errors import InputError
 from spatial_redfish.geography.cells import Cells
+from spatial_redfish.scenario.base import require_known
+from spatial_redfish.scenario.fishery import Extent
+
+
+def share_inside(cells: Cells, seasons: dict[str, float], extent: Extent, where: str) -> np.ndarray:
+    """(season, cell): the share that meets all of its conditions, which are taken to be independent."""
+    require_known("seasons", extent.seasons or [], seasons, "season")
+    space = share_within_depths(cells, extent.deeper_than, extent.shallower_than)
+    if extent.longitudes or extent.latitudes or extent.polygon:
+        space = space * share_within_outline(cells, extent.longitudes, extent.latitudes, extent.polygon, where)
+    time = np.array([season in (extent.seasons or seasons) for season in seasons], float)
+    if extent.dates:
+        time *= _share_of_seasons(extent.dates, np.array(list(seasons.values())))
+    places = [cells.select(extent.places, n, f"{where}.places") for n in range(len(seasons))]
+    return np.array(places) * space * time[:, None]
+
+
+def _share_of_seasons(dates: list[str], months: np.ndarray) -> np.ndarray:
+    """The first season starts on 1 January. The dates are inclusive, and may span the new year."""
+
+    def month_of(text: str, days_on: int) -> float:
+        day = date.fromisoformat(f"2000-{text}")
+        return day.month - 1 + (day.day - 1 + days_on) / monthrange(2000, day.month)[1]
+
+    ends = np.cumsum(months)
+    first, last = month_of(dates[0], 0), month_of(dates[1], 1)
+    spans = [(first, last)] if first < last else [(0, last), (first, 12)]
+    overlaps = [np.maximum(np.minimum(ends, end) - np.maximum(ends - months, start), 0) for start, end in spans]
+    return np.sum(overlaps, axis=0) / months
 
 
 def share_within_depths(cells: Cells, shallowest: float | None, deepest: float | None) -> np.ndarray:

@@ -44,6 +44,10 @@ class Composed:
         return frozenset([*settings.surveys, *(settings.unit_surveys or {}).values()]) if settings.surveys else None
 
     @property
+    def needs_catch(self) -> bool:
+        return self.settings.assessment is not None or self.settings.rule in RELATIVE
+
+    @property
     def needs_lengths(self) -> bool:
         return self.settings.assessment is not None and self.settings.assessment.model in ("length-based", "surba")
 

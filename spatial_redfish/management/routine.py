@@ -1,5 +1,6 @@
 """When a procedure is consulted, and what must be collected for it. A function states these as attributes."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from spatial_redfish.checks import whole_number
@@ -19,7 +20,8 @@ class Routine:
     """Years whose limit is laid down beforehand, whether or not one is due to be set."""
     needs_lengths: bool
     needs_effort: bool
-    """Any function may look at effort, so it is recorded unless the procedure says that it will not."""
+    """Any function may look at effort, or at catch, so each is recorded unless the procedure says that it will not."""
+    needs_catch: bool
     surveys_read: frozenset[str] | None
     """Those that it looks at; None if that could be any."""
 
@@ -31,6 +33,7 @@ class Routine:
             frozenset(getattr(rule, "fixed_years", ())),
             bool(getattr(rule, "needs_lengths", False)),
             bool(getattr(rule, "needs_effort", True)),
+            bool(getattr(rule, "needs_catch", True)),
             getattr(rule, "surveys_read", None),
         )
 
@@ -41,6 +44,19 @@ class NoFishing:
 
     needs_lengths: bool = False
     needs_effort: bool = False
+    needs_catch: bool = True
+    surveys_read: frozenset[str] | None = None
+
+    @classmethod
+    def standing_in_for(cls, rules: Iterable[Rule]) -> "NoFishing":
+        routines = list(map(Routine.of, rules))
+        read = [each.surveys_read for each in routines]
+        return cls(
+            any(each.needs_lengths for each in routines),
+            any(each.needs_effort for each in routines),
+            any(each.needs_catch for each in routines),
+            None if None in read else frozenset().union(*filter(None, read)),
+        )
 
     def __call__(self, _seen: object) -> float:
         return 0.0

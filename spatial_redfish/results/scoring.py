@@ -9,10 +9,10 @@ from spatial_redfish.errors import InputError, suggest
 from spatial_redfish.management.declared_metrics import declared
 from spatial_redfish.management.metrics import Metric
 from spatial_redfish.management.outcome import Outcome
+from spatial_redfish.results.yardsticks import Yardsticks
 from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.simulation.model import Model
-from spatial_redfish.simulation.record import SERIES
-from spatial_redfish.simulation.yardsticks import Yardsticks
+from spatial_redfish.simulation.state.series import SERIES
 
 ALL_STOCKS = "all"
 """The stock of a metric that is not by stock."""

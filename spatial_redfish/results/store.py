@@ -19,9 +19,8 @@ from spatial_redfish.results import netcdf
 from spatial_redfish.scenario import conditioned
 from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.scenario.units import BiomassUnit
-from spatial_redfish.simulation.fleet import CONSTRAINTS
 from spatial_redfish.simulation.model import Model
-from spatial_redfish.simulation.record import SERIES
+from spatial_redfish.simulation.state.series import CONSTRAINTS, SERIES
 from spatial_redfish.version import __version__
 
 FORMAT = 1

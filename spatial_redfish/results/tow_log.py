@@ -5,8 +5,8 @@ import xarray as xr
 
 from spatial_redfish.scenario.units import BiomassUnit
 from spatial_redfish.simulation.model import Model
-from spatial_redfish.simulation.survey import length_classes
-from spatial_redfish.simulation.world import World
+from spatial_redfish.simulation.observing.survey_data import length_classes
+from spatial_redfish.simulation.setup.world import World
 
 VARIABLES = {
     "tow_cell": (("tow",), "1", "position on the cell axis of the tow's cell"),

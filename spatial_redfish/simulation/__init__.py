@@ -1,1 +1,1 @@
-"""The model, its agents, the kernels, random streams and recording."""
+"""The engine. Each folder imports only from those before it: kernels, setup, state, processes, observing, agents."""

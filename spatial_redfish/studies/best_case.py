@@ -15,11 +15,11 @@ from spatial_redfish.management.observations import Observations
 from spatial_redfish.management.routine import NoFishing
 from spatial_redfish.numerics.golden_section import peak
 from spatial_redfish.results.scoring import Scorecard
+from spatial_redfish.results.yardsticks import Yardsticks
 from spatial_redfish.scenario.fishery import Closure
 from spatial_redfish.simulation import kernels
 from spatial_redfish.simulation.model import Model, run_to
-from spatial_redfish.simulation.world import World
-from spatial_redfish.simulation.yardsticks import Yardsticks
+from spatial_redfish.simulation.setup.world import World
 from spatial_redfish.studies.execution import batches
 
 MOST_REPLICATES, TRIAL_REPLICATES = 1000, 100
@@ -46,7 +46,8 @@ class Strategy:
 class _Informed:
     """A procedure that, unlike any other, is handed the model."""
 
-    needs_effort = False
+    needs_effort = needs_catch = False
+    surveys_read: frozenset[str] = frozenset()
     model: Model
 
     def __init__(self, strategy: Strategy, yardsticks: Yardsticks) -> None:
@@ -60,8 +61,8 @@ class _Informed:
             limit = sum(self.yardsticks.msy[columns])
         else:
             limit = sum(
-                fleet.settings.share * kernels.weigh(stock.at_age, fleet.gear.vulnerable_weight(stock))
-                for fleet, stock in product(model.fleets, model.stocks.values())
+                fleet.settings.share * kernels.weigh(fish.at_age, fleet.gear.vulnerable_weight(fish))
+                for fleet, fish in product(model.fleets, model._populations)
             )
         if strategy.kind == "share of U_MSY":
             limit = limit * self.yardsticks.u_msy[model.now, columns].min(axis=0)

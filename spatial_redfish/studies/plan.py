@@ -12,11 +12,11 @@ from spatial_redfish.management.metrics import Metric
 from spatial_redfish.management.procedures import Composed
 from spatial_redfish.results import stored_metrics
 from spatial_redfish.results.scoring import Scorecard
+from spatial_redfish.results.yardsticks import stored_axes
 from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.scenario.study import Question, Study
 from spatial_redfish.simulation.model import Model
-from spatial_redfish.simulation.world import World
-from spatial_redfish.simulation.yardsticks import stored_axes
+from spatial_redfish.simulation.setup.world import World
 from spatial_redfish.studies import named_procedures
 from spatial_redfish.studies.execution import batches
 from spatial_redfish.studies.execution.pieces import KEPT, Piece

@@ -6,9 +6,9 @@ from spatial_redfish.management.routine import NoFishing
 from spatial_redfish.scenario import idle
 from spatial_redfish.scenario.procedures import CONSTANTS, Procedure
 from spatial_redfish.scenario.schema import Scenario
-from spatial_redfish.simulation import closures
 from spatial_redfish.simulation.model import Model
-from spatial_redfish.simulation.world import World
+from spatial_redfish.simulation.setup import closures
+from spatial_redfish.simulation.setup.world import World
 from spatial_redfish.studies.named_procedures import Named
 
 
@@ -16,8 +16,8 @@ def check_scenario(scenario: Scenario) -> World:
     """Lay every period's settings over the map, so that a wrong place is found now. Returns a world of one."""
     world = World(scenario, 0, [0])
     model = Model(world, NoFishing(), detail="annual")
-    for settings in {id(each): each for each in world.settings}.values():
-        model.__dict__["settings"] = settings
+    for now, settings in {id(each): (now, each) for now, each in enumerate(world.settings)}.values():
+        model._clock.turn_to(now, 0)
         _ = [stock.migration for stock in model.stocks.values()], [survey.cells for survey in model.surveys]
         _ = [world.cells.select(x.places, 0, f"{scenario.file}: fleets.{n}.places") for n, x in settings.fleets.items()]
         _ = [fleet.search.nearness() for fleet in model.fleets if fleet.settings.port]

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from spatial_redfish.errors import InputError
+from spatial_redfish.results.yardsticks import msy_points
 from spatial_redfish.scenario.loading import ScenarioLike, load_scenario
-from spatial_redfish.simulation.yardsticks import msy_points
 from spatial_redfish.studies.preflight import check_scenario
 
 

@@ -15,13 +15,13 @@ from spatial_redfish.results import netcdf, store, stored_metrics
 from spatial_redfish.results.cautions import untaken_landings
 from spatial_redfish.results.scoring import Scorecard
 from spatial_redfish.results.tow_log import TowLog
+from spatial_redfish.results.yardsticks import Yardsticks, stored_axes
 from spatial_redfish.scenario.loading import ScenarioLike, load_scenario
 from spatial_redfish.scenario.printing import to_toml
 from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.simulation.model import Model, run_to
-from spatial_redfish.simulation.record import SERIES, coordinates
-from spatial_redfish.simulation.world import World
-from spatial_redfish.simulation.yardsticks import Yardsticks, stored_axes
+from spatial_redfish.simulation.setup.world import World
+from spatial_redfish.simulation.state.series import SERIES, coordinates
 from spatial_redfish.studies import named_procedures
 from spatial_redfish.studies.execution import batches
 from spatial_redfish.studies.preflight import check_model, check_pair, check_scenario

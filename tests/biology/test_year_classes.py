@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import spatial_redfish as sr
 from spatial_redfish.biology.year_classes import well_spaced
-from spatial_redfish.simulation.world import World
+from spatial_redfish.simulation.setup.world import World
 
 OM1 = sr.load_scenario("om1")
 PARAMETRIC = {"future_recruitment": {"method": "parametric", "spacing_rules": False, "drought_years": 0}}

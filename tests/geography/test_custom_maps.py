@@ -17,7 +17,7 @@ from worlds import pond, stock
 import spatial_redfish as sr
 from spatial_redfish.geography.cells import MAPS
 from spatial_redfish.geography.custom import build_geography
-from spatial_redfish.simulation import movement_kernels
+from spatial_redfish.simulation.kernels import moving
 
 HALVES = {"west": box(-10, 40, -9, 41), "east": box(-9, 40, -8, 41)}
 
@@ -109,13 +109,13 @@ def released(tmp_path, wall_to, height=50, **rule):
     build_geography(areas, depths, bands={"all": (90, 600)}, cell_km2=700, out=tmp_path / "map.geojson")
     scenario = pond(geography={"map": str(tmp_path / "map.geojson")}, stocks={"fish": stock(movement={"all": rule})})
     model = sr.build_model(scenario)
-    fish, cells = model.stocks["fish"], model.world.cells
-    fish.numbers[:] = 0
-    fish.numbers[:, np.hypot(*(cells.position - (-9.2, 40)).T).argmin()] = 1
+    fish, cells = model.stocks["fish"].population, model.world.cells
+    fish.write()[:] = 0
+    fish.write()[:, np.hypot(*(cells.position - (-9.2, 40)).T).argmin()] = 1
 
     def move():
-        fish.migration.move(fish, 0, 0)
-        return fish.numbers[fish.rows[0], :, 0].copy()
+        model.stocks["fish"].move()
+        return fish.read()[fish.rows[0], :, 0].copy()
 
     return cells, move
 
@@ -162,7 +162,7 @@ def test_pooling_the_surplus_gives_zones_the_same_totals_and_moves_only_the_diff
     random, zone, leaving = np.random.default_rng(1), np.arange(12) % 3, np.array([0.8, 0.3])
     before, destinations = random.random((1, 12, 2)), random.dirichlet(np.ones(12), 2).T.copy()
     after = before.copy()
-    movement_kernels.migrate_surplus(after, np.arange(1), leaving, destinations, zone, 0 * zone)
+    moving.migrate_surplus(after, np.arange(1), leaving, destinations, zone, 0 * zone)
     members = np.eye(3)[zone].T
     pooled = (1 - leaving) * before[0] + leaving * destinations * before[0].sum(axis=0)
     assert members @ after[0] == pytest.approx(members @ pooled)

@@ -6,9 +6,9 @@ import pandas as pd
 from spatial_redfish.conditioning.ss3.original import HISTORY
 from spatial_redfish.conditioning.ss3.translation import STOCK, Translation
 from spatial_redfish.management.routine import NoFishing
+from spatial_redfish.results.yardsticks import msy_points
 from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.simulation.model import Model
-from spatial_redfish.simulation.yardsticks import msy_points
 from spatial_redfish.studies.preflight import check_scenario
 
 TARGETS = {"spawning biomass": 0.002, "numbers": 0.01, "landings": 0.01, "fish killed": 0.01, "MSY": 0.05}
@@ -21,7 +21,7 @@ def compare(scenario: Scenario, found: Translation, fleets: dict[str, int]) -> p
     model, numbers, killed = Model(world, NoFishing(), detail="annual"), [], []
     stock, young = model.stocks[STOCK], 1 - found.youngest
     for year in original.years:
-        numbers.append(stock.numbers[stock.rows[young:], :, 0].sum(axis=0))
+        numbers.append(stock.population.read()[stock.rows[young:], :, 0].sum(axis=0))
         model.run_until(year + 1)
         killed.append(stock.killed[:, :, 0].sum(axis=1))
     record, years = model.record, len(original.years)

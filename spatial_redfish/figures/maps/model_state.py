@@ -1,7 +1,6 @@
 """A running model as a picture."""
 
 from html import escape
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,12 +12,10 @@ from spatial_redfish.errors import InputError
 from spatial_redfish.figures.maps.drawing import draw_map
 from spatial_redfish.figures.reports.page import data_url
 from spatial_redfish.figures.style import COLOURS, axes_or_new, label, panels, plain_log_ticks, short
-
-if TYPE_CHECKING:
-    from spatial_redfish.simulation.model import Model
+from spatial_redfish.simulation.agents.model_base import ModelBase
 
 
-def draw_state(model: "Model", values: ArrayLike | None, meaning: str, replicate: int, ax: Axes | None) -> Axes:
+def draw_state(model: ModelBase, values: ArrayLike | None, meaning: str, replicate: int, ax: Axes | None) -> Axes:
     """Without a map, the cells are bars."""
     if whole_number("replicate", replicate, 0) >= model.replicates:
         raise InputError(f"replicate: the model has {model.replicates}, counted from 0. Choose one of them.")
@@ -46,7 +43,7 @@ def draw_state(model: "Model", values: ArrayLike | None, meaning: str, replicate
     return label(ax, title, "", "")
 
 
-def as_html(model: "Model") -> str:
+def as_html(model: ModelBase) -> str:
     with panels(height=4.5) as (figure, axes):
         draw_state(model, None, "", 0, axes[0, 0])
     agents = ", ".join(f"{kind.__name__}: {len(each)}" for kind, each in model.agents_by_type.items() if len(each))

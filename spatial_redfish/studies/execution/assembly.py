@@ -13,7 +13,8 @@ import xarray as xr
 from spatial_redfish.management.metrics import BIOMASS
 from spatial_redfish.results import netcdf, store, stored_metrics
 from spatial_redfish.scenario.printing import to_toml
-from spatial_redfish.simulation.record import MAP_REPLICATES, SERIES, coordinates
+from spatial_redfish.simulation.state.record import MAP_REPLICATES
+from spatial_redfish.simulation.state.series import SERIES, coordinates
 from spatial_redfish.studies import best_case
 from spatial_redfish.studies.execution.checkpoints import Checkpoints
 from spatial_redfish.studies.execution.pieces import COUNTED, MAPPED, SAMPLE_SIZE, SAMPLED, Piece

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from spatial_redfish.numerics.lanes import WIDTH
-from spatial_redfish.simulation.world import World
+from spatial_redfish.simulation.setup.world import World
 
 BATCH_BYTES = 8_000_000
 """The fish of a batch should stay in the processor's cache..."""

@@ -9,12 +9,13 @@ import numpy as np
 from spatial_redfish.errors import ProcedureError
 from spatial_redfish.management.decision import Rule
 from spatial_redfish.management.procedures import Composed
-from spatial_redfish.management.routine import NoFishing, Routine
+from spatial_redfish.management.routine import NoFishing
 from spatial_redfish.results.scoring import Scorecard
+from spatial_redfish.results.yardsticks import Yardsticks
 from spatial_redfish.simulation.model import Model, run_to
-from spatial_redfish.simulation.record import MAP_REPLICATES, Detail
-from spatial_redfish.simulation.world import World
-from spatial_redfish.simulation.yardsticks import Yardsticks
+from spatial_redfish.simulation.setup.world import World
+from spatial_redfish.simulation.state.record import MAP_REPLICATES
+from spatial_redfish.simulation.state.series import Detail
 from spatial_redfish.studies import best_case
 
 Arrays = dict[str, np.ndarray]
@@ -61,9 +62,9 @@ def run_piece(piece: Piece) -> Arrays:
     """
     if piece.is_best_case:
         return _best_case(piece)
-    world, routines = World(piece.scorecard.scenario, piece.seed, piece.replicates), list(map(Routine.of, piece.rules))
+    world = World(piece.scorecard.scenario, piece.seed, piece.replicates)
     detail: Detail = "maps" if piece.replicates[0] == 0 else "annual"
-    stand_in = NoFishing(any(each.needs_lengths for each in routines), any(each.needs_effort for each in routines))
+    stand_in = NoFishing.standing_in_for(piece.rules)
     history = run_to(piece.model_class(world, stand_in, detail=detail), world.time.first_projection_year)
     series, yardsticks = [name for name in piece.kept if name not in Yardsticks.NAMES], Yardsticks(history)
     arrays = _series(history, series, "history", slice(history.now))

@@ -1,0 +1,1 @@
+"""Turning the truth into data, for procedures and for conditioning alike."""

@@ -1,0 +1,85 @@
+"""A stock as the first year opens: as given or unfished, with each age where its past migrations would have left it."""
+
+import numpy as np
+
+from spatial_redfish.biology import movement, schedules
+from spatial_redfish.biology.sizes import Sizes
+from spatial_redfish.scenario.at_age import AtAge
+from spatial_redfish.scenario.stocks import Stock
+from spatial_redfish.simulation.kernels import weigh
+from spatial_redfish.simulation.processes.migration import Migration
+from spatial_redfish.simulation.setup.world import World
+from spatial_redfish.simulation.state import Population
+
+SETTLED, MOST_YEARS = 1e-12, 3000
+
+
+def first_numbers(fish: Population, migration: Migration, world: World) -> np.ndarray:
+    """(age, cell, replicate)"""
+    base = world.scenario.stocks[fish.name]
+    if base.initial_by_place:
+        return _by_place(world, fish.name, base.initial_by_place)
+    at_age = schedules.unfished_per_recruit(base)
+    if isinstance(base.initial_numbers, AtAge):
+        at_age = base.initial_numbers.at()
+    elif base.initial_numbers is not None:
+        at_age = at_age / at_age.cumsum(axis=0)[-1] * base.initial_numbers
+    else:
+        at_age = at_age * (world.curves[fish.name].unfished_recruits if base.spawns else 0.0)
+    at_age = world.full(at_age)
+    if not (base.youngest_age or has_first_recruits(base)):
+        at_age[0] = 0
+    in_nursery = world.conditioned is not None and world.conditioned.format == 1  # as it was fitted
+    if in_nursery or len(world.cells) == 1 or not at_age.any():
+        return at_age[:, None] * migration.settling(weigh(at_age, fish.weight))
+    return at_age[:, None] * _whereabouts(fish, migration, world, at_age)
+
+
+def has_first_recruits(settings: Stock) -> bool:
+    """Whether the first numbers list fish of the youngest age. If not, a first age 0 comes from spawning."""
+    listed = [settings.initial_numbers, *(settings.initial_by_place or {}).values()]
+    return any(isinstance(each, AtAge) and each.at()[0, 0] > 0 for each in listed)
+
+
+def _by_place(world: World, stock: str, places: dict[str, AtAge]) -> np.ndarray:
+    """Within a place they are spread by area."""
+    cells, where = world.cells, f"{world.scenario.file}: stocks.{stock}.initial_by_place"
+    shares = {place: movement.spread({place: 1.0}, cells.area_km2[:, None], cells, 0, where) for place in places}
+    return np.sum([numbers.at()[:, None] * shares[place] for place, numbers in places.items()], axis=0)
+
+
+def _whereabouts(fish: Population, migration: Migration, world: World, at_age: np.ndarray) -> np.ndarray:
+    """(age, cell, replicate): shares, found by following one year class through its life."""
+    base = world.scenario.stocks[fish.name]
+    mortality = schedules.natural_mortality(base)
+    biomass = [
+        weigh(
+            at_age * np.exp(-schedules.natural_mortality(base, 0, gone)),
+            fish.sizing.schedule("weight", Sizes.weight, into_year=gone),
+        )
+        for gone in world.time.season_starts
+    ]
+    pulls, only_row = [migration.pull(each) for each in biomass], np.zeros(1, np.int64)
+
+    def a_year_on(shares: np.ndarray, age: int) -> np.ndarray:
+        cohort = shares[None].copy()
+        for routes, pull in zip(migration.routes, pulls, strict=True):
+            for route in routes:
+                if route.ages.start <= age < route.ages.stop:
+                    migration.follow(route, cohort, only_row, pull)
+        return cohort[0]
+
+    found = [migration.settling(biomass[-1])]
+    for age in range(len(fish.ages) - 1):
+        found.append(a_year_on(found[-1], age))
+    if not base.emigrates:
+        joining, survival, moving = found[-1], np.exp(-mortality[-1]), np.ones(world.size, bool)
+        for _ in range(MOST_YEARS):  # each replicate stops by itself, so that none depends on its batch
+            later = survival * a_year_on(found[-1], len(fish.ages) - 1) + (1 - survival) * joining
+            found[-1], moving = (
+                np.where(moving, later, found[-1]),
+                moving & (abs(later - found[-1]).max(axis=0) > SETTLED),
+            )
+            if not moving.any():
+                break
+    return np.array(found)
