@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import real_data
 
-from spatial_redfish.tables import stratified
+from spatial_redfish.tables.tows import stratified
 
 FOLDER = Path(__file__).parents[1] / "scenarios" / "gulf-2026"
 STRATA = {"shelf": range(440, 453), "channel": range(558, 560)}

@@ -14,8 +14,8 @@ from scipy.optimize import brentq, minimize
 from scipy.special import log_expit
 
 import spatial_redfish as sr
-from spatial_redfish.tables import stratified
-from spatial_redfish.tables.survey_tows import TowSurvey, read_tows
+from spatial_redfish.tables.tows import stratified
+from spatial_redfish.tables.tows.reader import TowSurvey, read_tows
 
 YEARS = slice(1990, 2018)
 

@@ -35,6 +35,6 @@ from .studies.reference_points import reference_points as reference_points
 from .studies.simulate import build_model as build_model
 from .studies.simulate import simulate as simulate
 from .studies.tune import tune as tune
-from .tables.survey_tows import read_tows as read_tows
-from .tables.table import Table as Table
+from .tables.reading.table import Table as Table
+from .tables.tows.reader import read_tows as read_tows
 from .version import __version__ as __version__

@@ -16,7 +16,7 @@ import spatial_redfish as sr
 from spatial_redfish.assessment.delay_difference import compare_versions
 from spatial_redfish.assessment.delay_difference.likelihood import EXTRAS
 from spatial_redfish.assessment.result import number_text
-from spatial_redfish.tables.series import read_indices
+from spatial_redfish.tables.series.reader import read_indices
 
 LANDINGS = runpy.run_path(str(Path(__file__).parents[1] / "remake_fitted_values" / "landings.py"))
 

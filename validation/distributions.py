@@ -16,8 +16,8 @@ from matplotlib.figure import Figure
 
 import spatial_redfish as sr
 from spatial_redfish.figures.style import COLOURS, STYLE
-from spatial_redfish.tables.columns import Column
-from spatial_redfish.tables.reading import read_table
+from spatial_redfish.tables.reading.columns import Column
+from spatial_redfish.tables.reading.reader import read_table
 
 PICTURE = Path(__file__).parents[1] / "docs" / "pictures" / "distributions.png"
 AREAS = {"upper_gulf": "Upper Gulf", "southern_4r": "Southern 4R", "cabot_strait": "Cabot Strait"}

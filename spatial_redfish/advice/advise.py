@@ -26,11 +26,11 @@ from spatial_redfish.scenario.units import BiomassUnit
 from spatial_redfish.simulation.model import Model
 from spatial_redfish.simulation.setup.world import World
 from spatial_redfish.studies import named_procedures
-from spatial_redfish.tables.columns import YEAR
-from spatial_redfish.tables.series import read_indices
-from spatial_redfish.tables.survey_indices import Key, identify, surveys_named
-from spatial_redfish.tables.table import TableLike
-from spatial_redfish.tables.yearly import Series, Yearly
+from spatial_redfish.tables.reading.columns import YEAR
+from spatial_redfish.tables.reading.table import TableLike
+from spatial_redfish.tables.series.reader import read_indices
+from spatial_redfish.tables.series.survey_indices import Key, identify, surveys_named
+from spatial_redfish.tables.series.yearly import Series, Yearly
 
 REPLICATES, SEED = 200, 1
 """The projected interval of J pools this many replicates of each core model."""

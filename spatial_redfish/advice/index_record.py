@@ -9,8 +9,8 @@ from spatial_redfish.errors import InputError
 from spatial_redfish.management.observations import Observations
 from spatial_redfish.scenario.procedures import Procedure
 from spatial_redfish.scenario.units import BiomassUnit
-from spatial_redfish.tables.survey_indices import Key
-from spatial_redfish.tables.yearly import Series
+from spatial_redfish.tables.series.survey_indices import Key
+from spatial_redfish.tables.series.yearly import Series
 
 
 class _WithoutLimits(Observations):

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from spatial_redfish.errors import InputError
-from spatial_redfish.tables.series import read_catches, read_indices
-from spatial_redfish.tables.table import TableLike
-from spatial_redfish.tables.yearly import Series
+from spatial_redfish.tables.reading.table import TableLike
+from spatial_redfish.tables.series.reader import read_catches, read_indices
+from spatial_redfish.tables.series.yearly import Series
 
 FEWEST_IN_SERIES = 3
 MOST_YEARS = 200

@@ -38,7 +38,7 @@ def remove_cohorts(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Remove Grand Banks cohorts from numbers at length."""
-    from spatial_redfish.tables.preparation import cohorts
+    from spatial_redfish.prepare import cohorts
 
     _deliver(
         cohorts.remove_cohorts(file, **_given(cohorts=cohort or None, ages=ages, lengths_cm=lengths_cm)), out, overwrite
@@ -56,7 +56,7 @@ def split_catch(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Split yearly catches by a survey's smoothed species shares."""
-    from spatial_redfish.tables.preparation import survey_split
+    from spatial_redfish.prepare import survey_split
 
     chosen = _given(survey_name=survey_name, smoothing=smoothing)
     _deliver(survey_split.split_catch(file, survey=survey, **chosen), out, overwrite)
@@ -66,7 +66,7 @@ def split_catch(
 @reads_tables("file", "survey")
 def split_lengths(file: File, survey: Survey, out: Csv = None, overwrite: options.Overwrite = False) -> None:
     """Split the catch at length by a survey's species shares at length."""
-    from spatial_redfish.tables.preparation import survey_split
+    from spatial_redfish.prepare import survey_split
 
     _deliver(survey_split.split_lengths(file, survey=survey), out, overwrite)
 
@@ -81,7 +81,7 @@ def split_by_depth(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Split catches between the species by the depth of fishing."""
-    from spatial_redfish.tables.preparation import depth_split
+    from spatial_redfish.prepare import depth_split
 
     _deliver(depth_split.split_by_depth(file, **_given(midpoint_m=midpoint_m, scale_m=scale_m)), out, overwrite)
 
@@ -95,7 +95,7 @@ def fin_rays(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Estimate each sample's species shares from its fin-ray counts."""
-    from spatial_redfish.tables.preparation.fin_rays import shares_from_rays
+    from spatial_redfish.prepare.fin_rays import shares_from_rays
 
     _deliver(shares_from_rays(file, reference=reference), out, overwrite)
 
@@ -110,7 +110,7 @@ def cohort_prior(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Derive a prior for strong cohorts from stock-recruit series."""
-    from spatial_redfish.tables.preparation.strong_cohorts import fit_stock_recruit, strong_cohort_prior
+    from spatial_redfish.prepare.strong_cohorts import fit_stock_recruit, strong_cohort_prior
 
     method = fit_stock_recruit if by_stock else strong_cohort_prior
     _deliver(method(file, **_given(threshold=threshold)), out, overwrite)
@@ -126,7 +126,7 @@ def selectivity_periods(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Group years by their landings by gear, fleet, month or division."""
-    from spatial_redfish.tables.preparation.periods import selectivity_periods as find
+    from spatial_redfish.prepare.periods import selectivity_periods as find
 
     _deliver(find(*files, periods=periods, shares=shares), out, overwrite)
 

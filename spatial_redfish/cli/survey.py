@@ -37,7 +37,7 @@ def survey(
 ) -> None:
     """Estimate stratified swept-area biomass, with standard errors."""
     from spatial_redfish.cli.terminal import show_json, show_notes, show_table
-    from spatial_redfish.tables.messages import spans
+    from spatial_redfish.tables.reading.messages import spans
 
     found = read_survey(tows, strata, tow_catches, strata_column, divisions, distance, wing_spread, swept_area)
     table, notes = found.biomass(), list(found.notes)

@@ -97,15 +97,15 @@ def _tables(
 
 
 def _with(path: Any, how: Mapping[str, Any]) -> Any:
-    from spatial_redfish.tables.table import Table
+    from spatial_redfish.tables.reading.table import Table
 
     return [Table(each, **how) for each in path] if isinstance(path, list) else Table(path, **how)
 
 
 def _concerned(name: str, text: str, paths: Mapping[str, Any], found: Mapping[str, dict[str, list[str]]]) -> list[str]:
     """The files that have what an option names. If none has, the first is left to say so."""
-    from spatial_redfish.tables.columns import YEAR
-    from spatial_redfish.tables.filters import CONDITION, mentions
+    from spatial_redfish.tables.reading.columns import YEAR
+    from spatial_redfish.tables.reading.filters import CONDITION, mentions
 
     files = [file for file in paths if (name, file) != ("column", "strata")]
     if len(files) == 1 or (name == "missing" and "=" not in text):

@@ -9,7 +9,7 @@ from spatial_redfish.cli import options
 from spatial_redfish.cli.table_options import headings
 
 if TYPE_CHECKING:
-    from spatial_redfish.tables.survey_tows import TowSurvey
+    from spatial_redfish.tables.tows.reader import TowSurvey
 
 STRATA_HELP = "Each stratum and its area."
 StrataColumns = Annotated[
@@ -35,7 +35,7 @@ def read_survey(
     wing_spread: str | None,
     swept_area: str | None,
 ) -> "TowSurvey":
-    from spatial_redfish.tables.survey_tows import read_tows
+    from spatial_redfish.tables.tows.reader import read_tows
 
     return read_tows(
         tows,

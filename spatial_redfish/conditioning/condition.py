@@ -23,7 +23,7 @@ from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.studies.execution import batches
 from spatial_redfish.studies.preflight import check_scenario
 from spatial_redfish.studies.simulate import Progress
-from spatial_redfish.tables.table import TableLike
+from spatial_redfish.tables.reading.table import TableLike
 
 FEWEST_STEPS = 40
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from spatial_redfish.errors import InputError, warn
 from spatial_redfish.scenario.schema import Scenario
-from spatial_redfish.tables.columns import plain
-from spatial_redfish.tables.lengths import read_lengths
-from spatial_redfish.tables.series import read_catches, read_indices
-from spatial_redfish.tables.table import TableLike
-from spatial_redfish.tables.yearly import Series, Yearly
+from spatial_redfish.tables.reading.columns import plain
+from spatial_redfish.tables.reading.table import TableLike
+from spatial_redfish.tables.series.lengths import read_lengths
+from spatial_redfish.tables.series.reader import read_catches, read_indices
+from spatial_redfish.tables.series.yearly import Series, Yearly
 
 FEWEST_INDEX_VALUES = 5
 ALL_SPECIES = {"all", "both", "total", "combined", "sebastes", "sebastes_spp", "redfish", "toutes", ""}

@@ -20,11 +20,11 @@ from spatial_redfish.errors import InputError, doubt
 from spatial_redfish.geography.cells import load_map
 from spatial_redfish.results.model_view import one_replicate
 from spatial_redfish.results.store import open_results
-from spatial_redfish.tables.messages import spans
-from spatial_redfish.tables.series import LOW_COVERAGE, read_indices
-from spatial_redfish.tables.survey_tows import TowSurvey, read_tows
-from spatial_redfish.tables.table import TableLike, as_table
-from spatial_redfish.tables.yearly import Series
+from spatial_redfish.tables.reading.messages import spans
+from spatial_redfish.tables.reading.table import TableLike, as_table
+from spatial_redfish.tables.series.reader import LOW_COVERAGE, read_indices
+from spatial_redfish.tables.series.yearly import Series
+from spatial_redfish.tables.tows.reader import TowSurvey, read_tows
 
 ALL_YEARS = (-(10**9), 10**9)
 

@@ -11,7 +11,7 @@ from spatial_redfish.contraction.run_surveys import RunSurveys, draw_tows, usual
 from spatial_redfish.contraction.spread import Catches
 from spatial_redfish.geography.tow_design import Design
 from spatial_redfish.studies.simulate import simulate
-from spatial_redfish.tables import stratified
+from spatial_redfish.tables.tows import stratified
 
 FIRST_YEAR, YEARS, GAP_YEARS = 1990, 30, 6
 DRIFT_SD, DRIFT_PERSISTENCE = 0.4, 0.8

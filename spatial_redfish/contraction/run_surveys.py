@@ -17,7 +17,7 @@ from spatial_redfish.results.simulated_tows import towed_surveys
 from spatial_redfish.scenario.loading import load_scenario
 from spatial_redfish.scenario.surveys import Tows
 from spatial_redfish.scenario.units import BiomassUnit
-from spatial_redfish.tables.stratified import KT_PER_KG
+from spatial_redfish.tables.tows.stratified import KT_PER_KG
 
 
 @cache

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import expit
 
-from spatial_redfish.tables import stratified
+from spatial_redfish.tables.tows import stratified
 
 NULL_SURVEYS = 16
 """Drawn for each year. Their own noise adds a sixteenth to the variance, and the tests allow for it."""

@@ -12,7 +12,7 @@ import xarray as xr
 
 from spatial_redfish.errors import InputError, suggest
 from spatial_redfish.numerics.streams import Streams
-from spatial_redfish.tables.units import KM_PER_NAUTICAL_MILE
+from spatial_redfish.tables.reading.units import KM_PER_NAUTICAL_MILE
 from spatial_redfish.tables.writing import write_csv
 
 DISTANCE_NMI, WING_SPREAD_M = 0.75, 16.94

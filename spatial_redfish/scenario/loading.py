@@ -158,7 +158,7 @@ def _with_tables_read(given: paths.Table, folder: Path, file: str) -> paths.Tabl
     table = dict(given)
     for keys in (keys for path in AT_AGE for keys in paths.expand(table, path)):
         if isinstance(value := paths.get(table, keys), str) and (named := TABLE.fullmatch(value)):
-            from spatial_redfish.tables.at_age import read_at_age  # pandas is slow to import
+            from spatial_redfish.tables.series.at_age import read_at_age  # pandas is slow to import
 
             try:
                 paths.put(table, keys, read_at_age(str(folder / named[1]), named[2] or ""))

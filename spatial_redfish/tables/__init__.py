@@ -1,1 +1,1 @@
-"""Reading users' tables. `reading.read_table` serves every table; `series` builds yearly series on it."""
+"""Users' tables: `reading` serves every table, and `series` and `tows` build on it."""

@@ -10,7 +10,7 @@ from reference_models.synthesis import FIRST, YEARS, report
 
 import spatial_redfish as sr
 from spatial_redfish.conditioning.ss3.original import Original
-from spatial_redfish.tables.ss3_report import Report
+from spatial_redfish.conditioning.ss3.report import Report
 
 pytestmark = pytest.mark.filterwarnings("error::spatial_redfish.errors.InputWarning")
 

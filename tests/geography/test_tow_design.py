@@ -14,8 +14,8 @@ from spatial_redfish.geography.tow_design import Design
 from spatial_redfish.numerics.streams import Streams
 from spatial_redfish.results.simulated_tows import simulated_tows
 from spatial_redfish.scenario.surveys import Tows
-from spatial_redfish.tables import stratified
-from spatial_redfish.tables.survey_tows import read_tows
+from spatial_redfish.tables.tows import stratified
+from spatial_redfish.tables.tows.reader import read_tows
 
 TOWS = {"count": 30, "catch_cv": 1.0, "half_empty_density": 2e4}
 SHORT = {"time.last_year": 2028}

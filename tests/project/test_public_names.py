@@ -1,6 +1,8 @@
 """What earlier releases taught still works, and today's manual and scripts teach public names only."""
 
 import re
+import subprocess
+import sys
 from importlib import import_module
 from importlib.resources import files
 
@@ -40,6 +42,18 @@ def test_every_released_export_is_there():
 def test_a_deep_import_is_the_public_name(path):
     module, _, name = path.rpartition(".")
     assert getattr(import_module(f"spatial_redfish.{module}"), name) is TAUGHT[path]
+
+
+def test_a_moved_module_can_be_the_first_import_and_is_run_once():
+    code = """
+import spatial_redfish.tables.preparation.cohorts
+from spatial_redfish.tables.preparation import periods
+assert spatial_redfish.tables.preparation.cohorts is spatial_redfish.prepare.cohorts
+assert periods.__spec__.name == "spatial_redfish.prepare.periods"
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)
+    with pytest.raises(ModuleNotFoundError):
+        import_module("spatial_redfish.tables.preparation.absent")
 
 
 def test_versions_are_compared_alike_by_either_name():

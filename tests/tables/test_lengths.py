@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from spatial_redfish.errors import InputError
-from spatial_redfish.tables.lengths import read_lengths
-from spatial_redfish.tables.preparation.cohorts import remove_cohorts
+from spatial_redfish.prepare.cohorts import remove_cohorts
+from spatial_redfish.tables.series.lengths import read_lengths
 
 
 @pytest.fixture

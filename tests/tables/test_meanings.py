@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import spatial_redfish as sr
-from spatial_redfish.tables.lengths import read_lengths
-from spatial_redfish.tables.series import read_catches, read_indices
+from spatial_redfish.tables.series.lengths import read_lengths
+from spatial_redfish.tables.series.reader import read_catches, read_indices
 
 pytestmark = pytest.mark.filterwarnings("error::spatial_redfish.errors.InputWarning")
 YEARS = np.arange(2001, 2009)

@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spatial_redfish import InputError
-from spatial_redfish.tables import sources
-from spatial_redfish.tables.columns import YEAR, Column
-from spatial_redfish.tables.reading import read_table
-from spatial_redfish.tables.series import read_catches, read_indices
-from spatial_redfish.tables.units import KILOTONNES
+from spatial_redfish.tables.reading import sources
+from spatial_redfish.tables.reading.columns import YEAR, Column
+from spatial_redfish.tables.reading.reader import read_table
+from spatial_redfish.tables.reading.units import KILOTONNES
+from spatial_redfish.tables.series.reader import read_catches, read_indices
 
 CATCH = Column("catch", ("débarquements",), gaps=True, least=0, units=KILOTONNES)
 PORT = Column("port", kind="text", required=False)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import spatial_redfish as sr
-from spatial_redfish.tables.series import read_catches, read_indices
+from spatial_redfish.tables.series.reader import read_catches, read_indices
 
 EXPECTED = {2001: 1.0, 2002: 2.5, 2003: 4.0}
 GEARS = "year,Engin,month,catch_t\n2001,Chalut à panneaux,01,1\n2001,ligne,7,2\n2002,ligne,7,4\n2003,ligne,NA,8\n"

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from spatial_redfish.errors import InputError
-from spatial_redfish.tables.series import read_catches
+from spatial_redfish.tables.series.reader import read_catches
 
 
 @pytest.fixture

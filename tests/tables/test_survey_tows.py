@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from spatial_redfish import InputError, InputWarning, Table
-from spatial_redfish.tables import stratified
-from spatial_redfish.tables.survey_tows import read_tows
+from spatial_redfish.tables.tows import stratified
+from spatial_redfish.tables.tows.reader import read_tows
 
 HEADER = "year,stratum,distance_km,wing_spread_m,catch_kg\n"
 TOWS = HEADER + "2020,a,1,10,0\n2020,b,2,10,10\n2020,a,1,10,4\n2020,b,1,10,7\n2021,a,1,10,1\n2021,b,1,10,3\n"

@@ -17,8 +17,8 @@ from spatial_redfish.checks import require_between
 from spatial_redfish.errors import InputError, suggest
 from spatial_redfish.numerics.derivatives import Z, standard_errors
 from spatial_redfish.numerics.least_squares import Optimum
-from spatial_redfish.tables.columns import plain
-from spatial_redfish.tables.table import TableLike
+from spatial_redfish.tables.reading.columns import plain
+from spatial_redfish.tables.reading.table import TableLike
 
 VERSIONS = ("proportional", "under-reported", "exponent", "contraction", "summed", "summed-imputed")
 FEWEST_YEARS = 10

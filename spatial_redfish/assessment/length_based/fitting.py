@@ -17,7 +17,7 @@ from spatial_redfish.assessment.result import Comparison, Estimate, Fit, doubts
 from spatial_redfish.errors import InputError, suggest
 from spatial_redfish.numerics.derivatives import standard_errors
 from spatial_redfish.numerics.least_squares import Optimum
-from spatial_redfish.tables.table import TableLike
+from spatial_redfish.tables.reading.table import TableLike
 
 VERSIONS = {
     "0": "one recruitment level",

@@ -11,10 +11,10 @@ from spatial_redfish.assessment.catch_and_indices import FitData, read_data
 from spatial_redfish.assessment.length_based.dynamics import CONSTANTS
 from spatial_redfish.checks import require_between
 from spatial_redfish.errors import InputError, suggest
-from spatial_redfish.tables.columns import plain
-from spatial_redfish.tables.lengths import read_lengths
-from spatial_redfish.tables.meanings import CATCH_WORDS
-from spatial_redfish.tables.table import TableLike, as_table
+from spatial_redfish.tables.reading.columns import plain
+from spatial_redfish.tables.reading.table import TableLike, as_table
+from spatial_redfish.tables.series.lengths import read_lengths
+from spatial_redfish.tables.series.meanings import CATCH_WORDS
 
 CHOICES = {
     "length_objective": ("smoothed", "weighted", "cumulative"),

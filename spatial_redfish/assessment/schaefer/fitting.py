@@ -20,7 +20,7 @@ from spatial_redfish.errors import InputError
 from spatial_redfish.numerics.derivatives import Z, jacobian, standard_errors
 from spatial_redfish.numerics.least_squares import Optimum, Problem
 from spatial_redfish.scenario.procedures import Risk
-from spatial_redfish.tables.table import TableLike
+from spatial_redfish.tables.reading.table import TableLike
 
 FEWEST_YEARS = 8
 FEWEST_SPARE = 3

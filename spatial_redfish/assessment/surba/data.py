@@ -9,12 +9,12 @@ import pandas as pd
 
 from spatial_redfish.checks import require_between
 from spatial_redfish.errors import InputError, suggest
-from spatial_redfish.tables.columns import YEAR, Column, plain
-from spatial_redfish.tables.header import find_layout
-from spatial_redfish.tables.lengths import LENGTH, SERIES, read_lengths
-from spatial_redfish.tables.reading import read_table
-from spatial_redfish.tables.series import read_catches
-from spatial_redfish.tables.table import TableLike
+from spatial_redfish.tables.reading.columns import YEAR, Column, plain
+from spatial_redfish.tables.reading.header import find_layout
+from spatial_redfish.tables.reading.reader import read_table
+from spatial_redfish.tables.reading.table import TableLike
+from spatial_redfish.tables.series.lengths import LENGTH, SERIES, read_lengths
+from spatial_redfish.tables.series.reader import read_catches
 
 FEWEST_YEARS, MOST_YEARS, FEWEST_CLASSES, MOST_CLASSES, MOST_SURVEYS = 8, 80, 8, 100, 6
 NUMBERS = {"fish": 1.0, "thousands": 1e3, "millions": 1e6}

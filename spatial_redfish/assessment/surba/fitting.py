@@ -20,7 +20,7 @@ from spatial_redfish.assessment.surba.parameters import (
 from spatial_redfish.checks import require_between
 from spatial_redfish.errors import InputError, require_extra, suggest
 from spatial_redfish.numerics.derivatives import Z, floored_covariance
-from spatial_redfish.tables.table import TableLike
+from spatial_redfish.tables.reading.table import TableLike
 
 if TYPE_CHECKING:
     from spatial_redfish.numerics.laplace import Laplace, Marginal

@@ -13,13 +13,13 @@ from spatial_redfish import files, outputs
 from spatial_redfish.conditioning.ss3 import biology, fleets
 from spatial_redfish.conditioning.ss3.comparison import compare, largest_differences
 from spatial_redfish.conditioning.ss3.original import Original
+from spatial_redfish.conditioning.ss3.report import Report
 from spatial_redfish.conditioning.ss3.translation import Translation
 from spatial_redfish.errors import InputError, warn
 from spatial_redfish.scenario import documents
 from spatial_redfish.scenario.loading import load_scenario
 from spatial_redfish.scenario.printing import toml_value
 from spatial_redfish.scenario.schema import Scenario
-from spatial_redfish.tables.ss3_report import Report
 from spatial_redfish.tables.writing import write_csv
 
 SCENARIO_FILE, COMPARISON_FILE = "scenario.toml", "comparison.csv"

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from spatial_redfish.tables.ss3_report import Report
+from spatial_redfish.conditioning.ss3.report import Report
 
 MORPH_KEYS = ("morph", "pattern", "sex", "birthseas", "settlement", "platoon")
 VIRGIN, HISTORY, FUTURE = 0, slice(1, -1), -1

@@ -12,7 +12,7 @@ from spatial_redfish.simulation.kernels import sum_cells
 from spatial_redfish.simulation.observing.sight import Sight, coverage
 from spatial_redfish.simulation.setup.world import World
 from spatial_redfish.simulation.state import Clock, Record
-from spatial_redfish.tables import stratified
+from spatial_redfish.tables.tows import stratified
 
 FISH_MEASURED = Tows.model_fields["fish_measured"].default
 """By a survey without tows."""
