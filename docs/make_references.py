@@ -14,10 +14,12 @@ from pydantic_core import PydanticUndefined
 import spatial_redfish as sr
 from spatial_redfish.cli import app
 from spatial_redfish.scenario import paths
+from spatial_redfish.scenario.at_age import OrAtAge
 from spatial_redfish.scenario.printing import toml_value
 from spatial_redfish.scenario.procedures import Procedure
 from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.scenario.study import StudySettings
+from spatial_redfish.scenario.traits import Changeable, Varied
 
 MADE = "`python docs/make_references.py` writes this page from the code."
 
@@ -52,12 +54,26 @@ def settings_tables(kind: Any, path: str, seen: dict[Any, str]) -> Iterator[str]
         yield from settings_tables(child, place, seen)
 
 
+def traits_table() -> Iterator[str]:
+    by_year, varied, at_age = (paths.with_trait(Scenario, each) for each in (Changeable, Varied, OrAtAge))
+    yield "\n## What may vary\n"
+    yield "A scenario's `changes` can give some settings other values in some years."
+    yield "Some can be [estimated](conditioning.md), on the scale shown, and then differ between replicates."
+    yield "Some can be [values at age](own-stock.md#values-at-age)."
+    yield "Here `*` is any name. If a path that ends in `*` can change by year, so can all that lies below it.\n"
+    yield from ["| Setting | By year | Estimated | At age |", "|---|---|---|---|"]
+    for path in sorted({*by_year, *varied, *at_age}):
+        changes = "yes" if paths.trait_at(Scenario, Changeable, tuple(path.split("."))) else ""
+        yield row(f"`{path}`", changes, varied[path].scale.name if path in varied else "", "yes" * (path in at_age))
+
+
 def settings() -> Iterator[str]:
     yield f"# Settings\n\n[Scenarios](scenarios.md) says how the files are put together. {MADE}"
     seen: dict[Any, str] = {}
     for title, kind in (("A scenario", Scenario), ("A procedure", Procedure), ("A study", StudySettings)):
         yield f"\n## {title}"
         yield from settings_tables(kind, "", seen)
+    yield from traits_table()
 
 
 def command_tables(group: Any, prefix: str) -> Iterator[str]:

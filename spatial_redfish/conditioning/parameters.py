@@ -9,6 +9,7 @@ from spatial_redfish.errors import InputError
 from spatial_redfish.scenario import draws, paths
 from spatial_redfish.scenario.conditioning import Estimate
 from spatial_redfish.scenario.schema import Scenario
+from spatial_redfish.scenario.traits import Varied
 
 BOUND = 7.0
 """How far a parameter may move from the scenario's value, on the log or logit scale."""
@@ -109,7 +110,8 @@ def _settings(table: paths.Table, estimate: Estimate, where: str) -> list[str]:
             raise InputError(f"{where}: '{pattern}' matches no setting. Check its spelling.")
         for keys in matches:
             if (scale := draws.scale_of(path := ".".join(keys))) is None:
-                raise InputError(f"{where}: '{path}' cannot be estimated. Choose from {', '.join(draws.SCALES)}.")
+                allowed = ", ".join(paths.with_trait(Scenario, Varied))
+                raise InputError(f"{where}: '{path}' cannot be estimated. Choose from {allowed}.")
             value, beside = paths.get(table, keys), paths.get(table, keys[:-1])
             idle = beside.get("strength") == 0 and keys[-1] != "preference"
             idle |= keys[-1] == "density_exponent" and beside["at_biomass"] is None

@@ -3,31 +3,31 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from spatial_redfish.scenario.at_age import ALWAYS, AtAge
+from spatial_redfish.scenario import paths
+from spatial_redfish.scenario.at_age import ALWAYS, AtAge, OrAtAge
 from spatial_redfish.scenario.base import Misplaced
 from spatial_redfish.scenario.life_history import Ogive
 
 if TYPE_CHECKING:
     from spatial_redfish.scenario.schema import Scenario
 
-OF_STOCKS = ("natural_mortality", "weight", "maturity", "fecundity", "initial_numbers")
-OF_FLEETS = ("selectivity", "retention", "catch_weight")
-LARGEST = {"natural_mortality": 20, "maturity": 1, "retention": 1}
 
-
-def schedules(scenario: "Scenario") -> Iterator[tuple[tuple[str, ...], Any, list[str]]]:
+def schedules(scenario: "Scenario") -> Iterator[tuple[paths.Keys, Any, list[str]]]:
     """Each setting that may be values at age: its keys, its value, and the stocks that it is for."""
-    of = {species: [x for x in scenario.stocks if scenario.species_of(x) == species] for species in scenario.species}
-    for name, stock in scenario.stocks.items():
-        yield from ((("stocks", name, key), getattr(stock, key), [name]) for key in OF_STOCKS)
-        for place, numbers in (stock.initial_by_place or {}).items():
-            yield ("stocks", name, "initial_by_place", place), numbers, [name]
-    for name, fleet in scenario.fleets.items():
-        for key in OF_FLEETS:
-            yield from ((("fleets", name, key, x), value, of[x]) for x, value in getattr(fleet, key).items())
-    for name, survey in scenario.surveys.items():
-        for species, gear in survey.species.items():
-            yield ("surveys", name, "species", species, "selectivity"), gear.selectivity, of[species]
+    for path in paths.with_trait(type(scenario), OrAtAge):
+        for keys, value in _settings_at(scenario, path.split(".")):
+            if keys[0] == "stocks":
+                yield keys, value, [keys[1]]
+            else:  # fleets and surveys list theirs by species
+                yield keys, value, [name for name in scenario.stocks if scenario.species_of(name) == keys[3]]
+
+
+def _settings_at(settings: Any, parts: list[str], keys: paths.Keys = ()) -> Iterator[tuple[paths.Keys, Any]]:
+    if not parts:
+        yield keys, settings
+    elif settings is not None:
+        for key, each in settings.items() if parts[0] == "*" else [(parts[0], getattr(settings, parts[0]))]:
+            yield from _settings_at(each, parts[1:], (*keys, key))
 
 
 def check(scenario: "Scenario") -> None:
@@ -57,7 +57,9 @@ def _check_values(scenario: "Scenario", keys: tuple[str, ...], value: AtAge, nam
     path, ranges = ".".join(keys), [scenario.stocks[name].age_range for name in names]
     if len({each.start for each in ranges}) > 1:
         raise Misplaced(path, f"the stocks {' and '.join(names)} start at different ages. Give them one youngest_age.")
-    value.check(path, max(ranges, key=len), list(scenario.time.seasons), LARGEST.get(keys[2], float("inf")))
+    trait = paths.trait_at(type(scenario), OrAtAge, keys)
+    assert trait is not None
+    value.check(path, max(ranges, key=len), list(scenario.time.seasons), trait.largest)
     if keys[2].startswith("initial") and (list(value.values) != [ALWAYS] or value.by_season):
         raise Misplaced(path, "these are for the start of the first year alone. Give one list.")
     is_gear = keys[0] == "fleets" and keys[2] != "catch_weight"

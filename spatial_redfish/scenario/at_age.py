@@ -13,6 +13,7 @@ from pydantic import GetCoreSchemaHandler
 from pydantic_core import core_schema
 
 from spatial_redfish.scenario.base import Misplaced, require_all
+from spatial_redfish.scenario.traits import Trait
 
 KEY = re.compile(r"(\d{1,4})?(?: ?(\D.*))?", re.DOTALL)
 FORMS = "Give a list with one number for each age, such lists by year, as { 2001 = [...] }, or a table's path."
@@ -115,8 +116,12 @@ def is_at_age(given: Any) -> bool:
     return lists or isinstance(given, list | str)
 
 
-class OrAtAge:
+class OrAtAge(Trait):
     """Marks `Usual | AtAge`, or `AtAge` alone. A fault in the usual form is reported as if there were no other."""
+
+    def __init__(self, largest: float = np.inf) -> None:
+        super().__init__()
+        self.largest = largest
 
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
         usual = get_args(source)[:1]

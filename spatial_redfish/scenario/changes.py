@@ -1,7 +1,6 @@
 """A scenario's settings as they stand in each year, with its temporary changes applied."""
 
 from collections.abc import Sequence
-from fnmatch import fnmatchcase
 from typing import Any
 
 from spatial_redfish.errors import InputError
@@ -10,28 +9,7 @@ from spatial_redfish.scenario.at_age import AtAge
 from spatial_redfish.scenario.base import within
 from spatial_redfish.scenario.draws import value_at, with_value
 from spatial_redfish.scenario.schema import Scenario
-
-CHANGEABLE = (
-    "stocks.*.natural_mortality",
-    "stocks.*.lorenzen_exponent",
-    "stocks.*.growth.asymptotic_length",
-    "stocks.*.growth.rate",
-    "stocks.*.growth.weight_*",
-    "stocks.*.maturity*",
-    "stocks.*.weight",
-    "stocks.*.fecundity",
-    "stocks.*.losses.*.rate",
-    "stocks.*.recruitment.unfished_*",
-    "stocks.*.recruitment.steepness",
-    "stocks.*.recruitment.usual",
-    "stocks.*.recruitment.pulse",
-    "stocks.*.recruitment.pulse_probability",
-    "stocks.*.movement.*.*",
-    "stocks.*.contraction.*",
-    "fleets.*.*",
-    "surveys.*.places",
-    "surveys.*.species.*",
-)
+from spatial_redfish.scenario.traits import Changeable
 
 
 def by_year(scenario: Scenario) -> list[Scenario]:
@@ -94,8 +72,9 @@ def _times(value: Any, factor: float) -> Any:
 
 def _targets(table: paths.Table, path: str, where: str) -> list[paths.Keys]:
     found = paths.expand(table, path)
-    if not all(any(fnmatchcase(".".join(keys), allowed) for allowed in CHANGEABLE) for keys in found):
-        raise InputError(f"{where}: '{path}' cannot change over time. Give, in quotes, one of {', '.join(CHANGEABLE)}.")
+    if not all(paths.trait_at(Scenario, Changeable, keys) for keys in found):
+        allowed = ", ".join(paths.with_trait(Scenario, Changeable))
+        raise InputError(f"{where}: '{path}' cannot change over time. Give, in quotes, one of {allowed}.")
     found = [keys for keys in found if paths.get(table, keys[:-1]) is not None]
     if "*" in path:  # a stock of pulses has no curve
         found = [keys for keys in found if "recruitment" not in keys or paths.get(table, keys) is not None]

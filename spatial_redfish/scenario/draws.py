@@ -1,78 +1,22 @@
-"""Settings that may differ between replicates, and the scales on which they are varied."""
+"""Settings that differ between replicates."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from fnmatch import fnmatchcase
+from collections.abc import Mapping
 from typing import Any, TypeVar
 
 import numpy as np
 
 from spatial_redfish.errors import InputError
 from spatial_redfish.scenario.at_age import AtAge
-from spatial_redfish.scenario.paths import Keys
+from spatial_redfish.scenario.paths import Keys, trait_at
+from spatial_redfish.scenario.schema import Scenario
+from spatial_redfish.scenario.traits import Scale, Varied
 
 T = TypeVar("T")
 
 
-@dataclass(frozen=True)
-class Scale:
-    """A map from a setting's range onto all real numbers, and back."""
-
-    forward: Callable[[Any], np.ndarray]
-    back: Callable[[Any], np.ndarray]
-
-
-def _between(low: float, high: float) -> Scale:
-    def forward(value: Any) -> np.ndarray:
-        with np.errstate(divide="ignore"):
-            return np.log(np.subtract(value, low)) - np.log(np.subtract(high, value))
-
-    return Scale(forward, lambda x: low + (high - low) / (1 + np.exp(-x)))
-
-
-def _log(value: Any) -> np.ndarray:
-    with np.errstate(divide="ignore"):
-        return np.log(value)
-
-
-LOG, SHARE = Scale(_log, np.exp), _between(0, 1)
-SCALES = {
-    "stocks.*.recruitment.unfished_recruits": LOG,
-    "stocks.*.recruitment.unfished_ssb": LOG,
-    "stocks.*.recruitment.steepness": _between(0.2, 1),
-    "stocks.*.recruitment.strengths": LOG,
-    "stocks.*.recruitment.pulse": LOG,
-    "stocks.*.natural_mortality": LOG,
-    "stocks.*.lorenzen_exponent": _between(0, 5),
-    "stocks.*.growth.asymptotic_length": _between(1, 1000),
-    "stocks.*.growth.rate": LOG,
-    "stocks.*.growth.length_cv_young": _between(0.001, 0.5),
-    "stocks.*.growth.length_cv_old": _between(0.001, 0.5),
-    "stocks.*.losses.*.rate": LOG,
-    "stocks.*.losses.*.leaving": SHARE,
-    "stocks.*.losses.*.density_exponent": LOG,
-    "stocks.*.losses.*.size.age50": LOG,
-    "stocks.*.losses.*.size.length50": LOG,
-    "stocks.*.movement.*.mixing": SHARE,
-    "stocks.*.movement.*.depth": LOG,
-    "stocks.*.movement.*.depth_spread": LOG,
-    "stocks.*.movement.*.preference.*": LOG,
-    "stocks.*.contraction.strength": SHARE,
-    "stocks.*.contraction.core_capacity": LOG,
-    "stocks.*.contraction.overflow_share": SHARE,
-    "stocks.*.contraction.preference": LOG,
-    "surveys.*.species.*.catchability": LOG,
-    "surveys.*.species.*.selectivity.age50": LOG,
-    "surveys.*.species.*.selectivity.length50": LOG,
-    "surveys.*.species.*.selectivity.spread": LOG,
-    "fleets.*.retention.*.age50": LOG,
-    "fleets.*.retention.*.length50": LOG,
-    "fleets.*.retention.*.spread": LOG,
-}
-
-
 def scale_of(path: str) -> Scale | None:
-    return next((scale for pattern, scale in SCALES.items() if fnmatchcase(path, pattern)), None)
+    trait = trait_at(Scenario, Varied, tuple(path.split(".")))
+    return trait.scale if trait else None
 
 
 def value_at(settings: Any, keys: Keys) -> Any:

@@ -7,7 +7,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, TypeAdapter, ValidationError, model_validator
 
 from spatial_redfish.scenario.base import Interval, Misplaced, NonNegative, Positive, Settings, Share, Span, Spread
-from spatial_redfish.scenario.life_history import ByAge, Curve
+from spatial_redfish.scenario.life_history import ByAge, Curve, ShareCurve
+from spatial_redfish.scenario.traits import LOG, Varied
 
 Position = Annotated[list[Annotated[float, Field(ge=-360, le=360)]], Field(min_length=2, max_length=2)]
 CORNERS: TypeAdapter[Any] = TypeAdapter(Annotated[list[Position], Field(min_length=3)])
@@ -71,7 +72,9 @@ class Fleet(Settings):
     selectivity: dict[str, Curve] = Field(default_factory=dict)
     """By species, what the gear catches: a curve, or values at age, which are scaled to a peak of 1. With it, the fish
     that are not retained are discarded."""
-    retention: dict[str, Curve] = Field(default_factory=dict)
+    retention: dict[str, Annotated[ShareCurve, Varied(LOG, "age50", "length50", "spread")]] = Field(
+        default_factory=dict
+    )
     """By species, the share of caught fish that is kept. Without selectivity, it is also what the gear catches."""
     catch_weight: dict[str, ByAge] = Field(default_factory=dict)
     """By species, the weight at age of the fish that it catches, kg; that of the stock by default."""

@@ -6,9 +6,11 @@ from pydantic import Field, model_validator
 
 from spatial_redfish.scenario.at_age import AtAge, OrAtAge
 from spatial_redfish.scenario.base import Misplaced, Positive, Settings, Share, Span
+from spatial_redfish.scenario.traits import LOG, Changeable, Varied, between
 
-Length = Annotated[float, Field(ge=1, le=1000)]
-Variation = Annotated[float, Field(ge=0.001, le=0.5)]
+Length = Annotated[float, Field(ge=1, le=1000), Changeable(), Varied(between(1, 1000))]
+GrowthRate = Annotated[Positive, Changeable(), Varied(LOG)]
+Variation = Annotated[float, Field(ge=0.001, le=0.5), Varied(between(0.001, 0.5))]
 
 
 class Ogive(Settings):
@@ -37,6 +39,7 @@ class Ogive(Settings):
 
 
 Curve = Annotated[Ogive | AtAge, OrAtAge()]
+ShareCurve = Annotated[Ogive | AtAge, OrAtAge(largest=1)]
 ByAge = Annotated[AtAge, OrAtAge()]
 
 
@@ -45,13 +48,13 @@ class Growth(Settings):
 
     asymptotic_length: Length
     """Mean length of the oldest fish, cm."""
-    rate: Positive
+    rate: GrowthRate
     """Von Bertalanffy k, per year."""
     age_at_zero_length: Annotated[float, Field(lt=1)] = 0.0
     """Von Bertalanffy t0, years."""
-    weight_coefficient: Positive
+    weight_coefficient: Annotated[Positive, Changeable()]
     """Grams at a length of 1 cm."""
-    weight_exponent: Annotated[float, Field(ge=0, le=5)] = 3.0
+    weight_exponent: Annotated[float, Field(ge=0, le=5), Changeable()] = 3.0
     """Power of length in weight."""
     length_cv_young: Variation = 0.1
     """Coefficient of variation of length at age 1."""
@@ -78,7 +81,7 @@ class OwnGrowth(Settings):
 
     asymptotic_length: Length | None = None
     """Mean length of the oldest fish, cm."""
-    rate: Positive | None = None
+    rate: GrowthRate | None = None
     """Von Bertalanffy k, per year."""
     age_at_zero_length: Annotated[float, Field(lt=1)] | None = None
     """Von Bertalanffy t0, years."""

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from spatial_redfish.errors import InputError
-from spatial_redfish.scenario import age_checks, changes, conditioned, documents, paths
+from spatial_redfish.scenario import changes, conditioned, documents, paths
+from spatial_redfish.scenario.at_age import OrAtAge
 from spatial_redfish.scenario.documents import Document
 from spatial_redfish.scenario.layering import OVERRIDDEN, Layers
 from spatial_redfish.scenario.procedures import Procedure
@@ -25,11 +26,6 @@ FILE_SETTINGS = {
     "closures.*.unless.polygon": "",
 }
 """Settings that name a file if they end like this."""
-AT_AGE = (
-    *(f"stocks.*.{key}" for key in (*age_checks.OF_STOCKS, "initial_by_place.*")),
-    *(f"fleets.*.{key}.*" for key in age_checks.OF_FLEETS),
-    "surveys.*.species.*.selectivity",
-)
 TABLE = re.compile(r"(.+\.(?:csv|tsv|txt|xlsx))(?::(.+))?", re.IGNORECASE)
 """A path, and perhaps a column."""
 
@@ -156,7 +152,7 @@ def _with_absolute_paths(document: Document) -> Document:
 def _with_tables_read(given: paths.Table, folder: Path, file: str) -> paths.Table:
     """Values at age in place of the tables that hold them, so that the scenario stands alone."""
     table = dict(given)
-    for keys in (keys for path in AT_AGE for keys in paths.expand(table, path)):
+    for keys in (keys for path in paths.with_trait(Scenario, OrAtAge) for keys in paths.expand(table, path)):
         if isinstance(value := paths.get(table, keys), str) and (named := TABLE.fullmatch(value)):
             from spatial_redfish.tables.series.at_age import read_at_age  # pandas is slow to import
 

@@ -1,6 +1,7 @@
 """Addressing settings by dotted path, and turning a table of them into typed settings."""
 
 from collections.abc import Callable, Iterator
+from functools import cache
 from types import UnionType
 from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
 
@@ -10,10 +11,12 @@ from spatial_redfish.errors import InputError, suggest
 from spatial_redfish.scenario.at_age import is_at_age
 from spatial_redfish.scenario.base import Misplaced, Settings
 from spatial_redfish.scenario.life_history import Ogive
+from spatial_redfish.scenario.traits import Trait
 
 Keys = tuple[str, ...]
 Table = dict[str, Any]
 S = TypeVar("S", bound=Settings)
+T = TypeVar("T", bound=Trait)
 
 
 def _bare(annotation: Any) -> Any:
@@ -59,6 +62,35 @@ def kind_at(kind: Any, keys: Keys) -> Any:
     for key in keys:
         kind = child(kind, key)
     return kind
+
+
+@cache
+def with_trait(kind: Any, trait: Any) -> dict[str, Any]:
+    """The settings whose fields have this trait, by dotted path, in which * is any name."""
+
+    def search(annotation: Any, path: str) -> Iterator[tuple[str, Trait]]:
+        if isinstance(annotation, trait):
+            yield from ((f"{path}.{part}".strip("."), annotation) for part in annotation.parts)
+        elif get_origin(annotation) is dict:
+            yield from search(get_args(annotation)[1], f"{path}.*")
+        elif get_origin(annotation) in (Annotated, Union, UnionType):
+            yield from (found for each in get_args(annotation) for found in search(each, path))
+        elif is_settings(annotation):
+            for name, field in annotation.model_fields.items():
+                for each in (*field.metadata, field.annotation):
+                    yield from search(each, f"{path}.{name}")
+
+    return dict(search(kind, ""))
+
+
+def trait_at(kind: type[Settings], trait: type[T], keys: Keys) -> T | None:
+    """That of one setting, if it has it."""
+    for path, found in with_trait(kind, trait).items():  # type: ignore[arg-type]
+        parts = path.split(".")
+        own = keys[: len(parts)] if found.reaches_below and parts[-1] == "*" else keys
+        if len(own) == len(parts) and all(part in ("*", key) for part, key in zip(parts, own, strict=True)):
+            return found
+    return None
 
 
 def get(table: Any, keys: Keys) -> Any:

@@ -25,6 +25,7 @@ from spatial_redfish.scenario.fishery import Closure, Fleet, Gear
 from spatial_redfish.scenario.objectives import MetricSettings, Objectives
 from spatial_redfish.scenario.stocks import FutureRecruitment, Stock
 from spatial_redfish.scenario.surveys import YEAR_END, Survey
+from spatial_redfish.scenario.traits import Changeable
 from spatial_redfish.scenario.units import BiomassUnit
 
 PLAIN_GEAR = Gear()
@@ -159,7 +160,7 @@ class Scenario(Settings):
     conditioning: Conditioning = Conditioning()
     objectives: Objectives = Objectives()
     stocks: Annotated[dict[str, Stock], Field(min_length=1)]
-    fleets: Annotated[dict[str, Fleet], Field(min_length=1)]
+    fleets: Annotated[dict[str, Fleet], Field(min_length=1), Changeable("*.*")]
     gears: dict[str, Gear] = Field(default_factory=dict)
     surveys: dict[str, Survey] = Field(default_factory=dict)
     closures: dict[str, Closure] = Field(default_factory=dict)

@@ -18,7 +18,8 @@ from spatial_redfish.scenario.base import (
     require_known,
     require_whole,
 )
-from spatial_redfish.scenario.life_history import NO_GROWTH, ByAge, CohortGroup, Curve, Growth, Ogive
+from spatial_redfish.scenario.life_history import NO_GROWTH, ByAge, CohortGroup, Growth, Ogive, ShareCurve
+from spatial_redfish.scenario.traits import LOG, SHARE, Changeable, Varied, between
 
 
 class Recruitment(Settings):
@@ -26,11 +27,11 @@ class Recruitment(Settings):
 
     kind: Literal["beverton-holt", "ricker", "hockey-stick", "pulses"] = "beverton-holt"
     """A stock-recruit curve, or pulses that do not depend on local spawners."""
-    unfished_recruits: Positive | None = None
+    unfished_recruits: Annotated[Positive, Changeable(), Varied(LOG)] | None = None
     """Curves: mean recruits of the unfished stock, millions."""
-    unfished_ssb: Positive | None = None
+    unfished_ssb: Annotated[Positive, Changeable(), Varied(LOG)] | None = None
     """Curves: unfished spawning biomass, kt. If given, it replaces unfished_recruits."""
-    steepness: Annotated[float, Field(gt=0.2, le=1)] | None = None
+    steepness: Annotated[float, Field(gt=0.2, le=1), Changeable(), Varied(between(0.2, 1))] | None = None
     """Curves: the share of unfished recruitment at a fifth of the unfished spawners. A Ricker curve instead gets
     the slope at the origin that Beverton-Holt's would have."""
     breakpoint: Annotated[float, Field(gt=0, le=1)] | None = None
@@ -38,7 +39,7 @@ class Recruitment(Settings):
     sigma: Spread | None = None
     """Curves: listed and drawn strengths are multiplied by exp(-sigma^2 / 2). Without it, listed ones stand as they
     are, and parametric ones average 1."""
-    strengths: list[Positive] = Field(default_factory=list)
+    strengths: Annotated[list[Positive], Varied(LOG)] = Field(default_factory=list)
     """Curves: multipliers of the year classes from the first year on, into the projection if you wish. The rest of
     the history follows the curve, and the rest of the projection is drawn."""
     deviate_sd: Spread = 0.0
@@ -49,11 +50,11 @@ class Recruitment(Settings):
     """Parametric future: a stock whose deviates drive half of this one's."""
     cross_correlation: Annotated[float, Field(ge=-1, le=1)] = 1.0
     """Parametric future: the term on the stock that it follows."""
-    usual: NonNegative = 0.0
+    usual: Annotated[NonNegative, Changeable()] = 0.0
     """Pulses: mean recruits in an ordinary year, millions."""
-    pulse: NonNegative = 0.0
+    pulse: Annotated[NonNegative, Changeable(), Varied(LOG)] = 0.0
     """Pulses: mean recruits in a pulse, millions."""
-    pulse_probability: Share = 0.0
+    pulse_probability: Annotated[Share, Changeable()] = 0.0
     """Pulses: chance of one in a projected year."""
     pulse_year_classes: list[int] = Field(default_factory=list)
     """Pulses: year classes that are certain to be one."""
@@ -153,15 +154,15 @@ class Movement(Settings):
     """The seasons of this rule; all by default."""
     ages: Span | None = None
     """Its first and last age; all by default."""
-    mixing: Share = 1.0
+    mixing: Annotated[Share, Varied(SHARE)] = 1.0
     """Share of fish that migrate. Below 1, an area can be depleted locally."""
     shares: dict[str, Share] | None = None
     """Share of the migrants sent to each place; what is left over stays. By default, as the habitat."""
-    preference: dict[str, Positive] | None = None
+    preference: Annotated[dict[str, Positive], Varied(LOG, "*")] | None = None
     """Factors on some of those shares, after which they are scaled to the same total. `condition` can estimate them."""
-    depth: Positive | None = None
+    depth: Annotated[Positive, Varied(LOG)] | None = None
     """Preferred depth, m. Within a place, fish spread by area times a bell curve around it."""
-    depth_spread: Positive = 100.0
+    depth_spread: Annotated[Positive, Varied(LOG)] = 100.0
     """Standard deviation of that curve, m."""
     table: dict[str, dict[str, Share]] | None = None
     """In place of shares: for each cell of origin, the share sent to each cell."""
@@ -189,32 +190,32 @@ class Contraction(Settings):
 
     margin: list[str]
     """The places that empty as the stock falls. All others are the core."""
-    strength: Annotated[float, Field(ge=0, lt=1)]
+    strength: Annotated[float, Field(ge=0, lt=1), Varied(SHARE)]
     """Weight of density-dependent choice. Zero gives fixed proportions."""
-    core_capacity: Positive
+    core_capacity: Annotated[Positive, Varied(LOG)]
     """Stock biomass up to which the core is the better habitat for every fish, kt."""
-    overflow_share: Annotated[float, Field(gt=0, le=1)]
+    overflow_share: Annotated[float, Field(gt=0, le=1), Varied(SHARE)]
     """Share of the biomass beyond that which the margin takes."""
-    preference: Positive = 1.0
+    preference: Annotated[Positive, Varied(LOG)] = 1.0
     """A constant factor on the odds of choosing the margin, whatever the density."""
 
 
 class Loss(Settings):
     """Fish that die, or that leave some places for good, beyond the usual. Reference points ignore it."""
 
-    rate: NonNegative
+    rate: Annotated[NonNegative, Changeable(), Varied(LOG)]
     """Instantaneous, per year."""
     years: Span | None = None
     """When it goes on; always by default. Fish that have left do not come back afterwards."""
     cohorts: str | None = None
     """The group of cohorts that it affects; all fish by default."""
-    size: Ogive | None = None
+    size: Annotated[Ogive, Varied(LOG, "age50", "length50")] | None = None
     """The share of the rate that a fish meets, by its age or length."""
     at_biomass: Positive | None = None
     """Makes it depend on density: the rate is that at this biomass of the stock, kt."""
-    density_exponent: Positive = 1.0
+    density_exponent: Annotated[Positive, Varied(LOG)] = 1.0
     """It then follows this power of the biomass."""
-    leaving: Share = 0.0
+    leaving: Annotated[Share, Varied(SHARE)] = 0.0
     """The part of the rate that is fish leaving `places` alive. The rest is deaths, which happen everywhere."""
     places: list[str] | None = None
     """The places that they leave."""
@@ -243,9 +244,11 @@ class Stock(Settings):
     """At 0, recruits arrive as they are spawned. At 1, they arrive when that year ends."""
     emigrates: bool = False
     """Whether fish leave the map after the oldest age."""
-    natural_mortality: Annotated[Annotated[float, Field(gt=0, le=20)] | AtAge, OrAtAge()]
+    natural_mortality: Annotated[
+        Annotated[float, Field(gt=0, le=20)] | AtAge, OrAtAge(largest=20), Changeable(), Varied(LOG)
+    ]
     """Instantaneous rate, per year: one number, or values at age."""
-    lorenzen_exponent: Spread = 0.0
+    lorenzen_exponent: Annotated[Spread, Changeable(), Varied(between(0, 5))] = 0.0
     """Mortality is multiplied by (asymptotic length / length) to this power."""
     mortality_cv: Share = 0.0
     """Coefficient of variation of the share that dies in a season."""
@@ -259,20 +262,20 @@ class Stock(Settings):
     reference_years: Span | None = None
     """Years whose mean spawning biomass sets the reference points; SSB at MSY by default."""
     growth: Growth = NO_GROWTH
-    weight: ByAge | None = None
+    weight: Annotated[ByAge, Changeable()] | None = None
     """Values at age, kg. They replace those that follow from growth, which is then needed only for lengths."""
-    maturity: Curve | None = None
+    maturity: Annotated[ShareCurve, Changeable("", "*")] | None = None
     """Share mature: a curve, or values at age. A stock without it or fecundity never spawns here."""
-    fecundity: ByAge | None = None
+    fecundity: Annotated[ByAge, Changeable()] | None = None
     """Values at age that replace maturity times weight: what each fish adds to the spawning biomass."""
     spawning_month: Annotated[float, Field(ge=1, lt=13)] = 1.0
     """When spawners are counted: 1 is the start of the year, and 4.5 the middle of its fourth month."""
     moves_at: Literal["start", "end"] = "start"
     """Of each season: before surveys and fishing, or after the deaths."""
     recruitment: Recruitment
-    movement: dict[str, Movement] = Field(default_factory=dict)
+    movement: Annotated[dict[str, Movement], Changeable("*.*")] = Field(default_factory=dict)
     """Named rules. Fish without one stay where they are."""
-    contraction: Contraction | None = None
+    contraction: Annotated[Contraction, Changeable("*")] | None = None
     cohorts: dict[str, CohortGroup] = Field(default_factory=dict)
     losses: dict[str, Loss] = Field(default_factory=dict)
 

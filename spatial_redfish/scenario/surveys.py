@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from spatial_redfish.errors import InputError
 from spatial_redfish.scenario.base import Age, Misplaced, NonNegative, Positive, Settings, Share, Spread
 from spatial_redfish.scenario.life_history import Curve
+from spatial_redfish.scenario.traits import LOG, Changeable, Varied
 
 YEAR_END = "year_end"
 
@@ -22,11 +23,11 @@ def main_survey(known: Sequence[str]) -> str:
 class SurveyedSpecies(Settings):
     """How a survey sees one species."""
 
-    catchability: Positive = 1.0
+    catchability: Annotated[Positive, Varied(LOG)] = 1.0
     """Index per unit of selected biomass in the surveyed places."""
     error_sd: Spread = 0.0
     """Standard deviation of the log index."""
-    selectivity: Curve | None = None
+    selectivity: Annotated[Curve, Varied(LOG, "age50", "length50", "spread")] | None = None
     """Share seen: a curve, or values at age. All are seen by default."""
     large_from: NonNegative = 0.0
     """The large-fish index counts fish of this length and up, cm, without selectivity."""
@@ -64,7 +65,7 @@ class Survey(Settings):
 
     label: str = ""
     """What reports call it."""
-    places: list[str] | None = None
+    places: Annotated[list[str], Changeable()] | None = None
     """What it covers; everywhere by default."""
     season: str
     """It runs after that season's movement; "year_end" is after recruitment, before limits are set."""
@@ -80,7 +81,7 @@ class Survey(Settings):
     """Give the history's errors a median of 1, like residuals from a fit. Otherwise their mean is 1."""
     perfect: bool = False
     """Report the true biomass, for perfect-information references."""
-    species: dict[str, SurveyedSpecies] = Field(default_factory=dict)
+    species: Annotated[dict[str, SurveyedSpecies], Changeable("*")] = Field(default_factory=dict)
     tows: Tows | None = None
 
     @model_validator(mode="after")

@@ -6,9 +6,11 @@ import pytest
 
 import spatial_redfish as sr
 from spatial_redfish.scenario import changes, documents, paths
+from spatial_redfish.scenario.at_age import OrAtAge
 from spatial_redfish.scenario.printing import template, to_toml
 from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.scenario.study import load_study
+from spatial_redfish.scenario.traits import Changeable, Varied
 from spatial_redfish.studies.named_procedures import load_procedure
 from spatial_redfish.studies.preflight import check_scenario
 
@@ -62,6 +64,27 @@ def test_a_file_extends_another_beside_it(tmp_path, encoding):
 def test_changes_hold_for_their_years_only():
     by_year = dict(zip(range(1951, 2058), changes.by_year(sr.load_scenario("om1")), strict=True))
     assert [by_year[year].fleets["trawl"].kill_ratio for year in (1985, 1986, 1993, 1994)] == [1.2, 2, 2, 1.1]
+
+
+@pytest.mark.parametrize(
+    ("path", "changes_by_year", "scale", "largest_at_age"),
+    [
+        ("stocks.cod.natural_mortality", True, "log", 20),
+        ("stocks.cod.natural_mortality.2020", False, None, None),
+        ("stocks.cod.maturity", True, None, 1),
+        ("stocks.cod.maturity.age50", True, None, None),
+        ("stocks.cod.cohorts.giants.growth.length_cv_old", False, "logit, 0.001 to 0.5", None),
+        ("stocks.cod.movement.all", False, None, None),
+        ("stocks.cod.movement.all.preference.north", True, "log", None),
+        ("fleets.boats.retention.cod.spread", True, "log", None),
+        ("fleets.boats.selectivity.cod.spread", True, None, None),
+    ],
+)
+def test_a_field_says_how_its_setting_may_vary(path, changes_by_year, scale, largest_at_age):
+    keys = tuple(path.split("."))
+    changeable, varied, at_age = (paths.trait_at(Scenario, each, keys) for each in (Changeable, Varied, OrAtAge))
+    assert bool(changeable) == changes_by_year
+    assert (varied and varied.scale.name, at_age and at_age.largest) == (scale, largest_at_age)
 
 
 def test_a_scenario_value_stays_in_force_over_a_conditioned_model():
