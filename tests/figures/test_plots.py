@@ -11,7 +11,10 @@ from worlds import pond, stock
 
 import spatial_redfish as sr
 from spatial_redfish import figures
+from spatial_redfish.figures.reports.future_charts import future_view
+from spatial_redfish.results.model_view import ModelView
 from spatial_redfish.results.run_as_study import as_study
+from spatial_redfish.results.standings import Summary
 
 ODD = "_odd $x^$"
 FUTURE = slice(3, None)
@@ -98,6 +101,26 @@ def test_convergence_ends_at_the_score_and_its_error(study, ax):
     np.testing.assert_allclose(line(ax, "light")[1], [catch[:n].mean() for n in range(1, 21)], rtol=1e-5)
     x, y = ax.collections[0].get_paths()[0].vertices.T
     assert np.ptp(y[x == 20]) == pytest.approx(4 * row.standard_error)
+
+
+@pytest.mark.parametrize(
+    ("place", "choice", "label"),
+    [("kobe", {}, "light"), ("worms", {}, "Median"), ("convergence", {"metric": "mean_catch"}, "light")],
+)
+def test_a_plot_ends_where_the_chart_of_the_report_does(study, ax, place, choice, label):
+    getattr(figures, f"plot_{place}")(study, ax, **choice)
+    charts = future_view(Summary(study), ModelView(study))["charts"]
+    (chart,) = (each for each in charts if each["place"] == place and ax.get_title().endswith(each["title"]))
+    last = chart["procedures"]["light"][-1]
+    assert line(ax, label)[:, -1].tolist() == [last["x"][-1], last["y"][-1]]
+    assert ax.get_ylabel() == chart["y"]["label"]
+
+
+@pytest.mark.parametrize("plot", [figures.plot_kobe, figures.plot_worms, figures.plot_convergence])
+def test_limits_that_were_set_before_are_widened(study, ax, plot):
+    ax.set_ylim(1e-3, 2e-3)
+    plot(study, ax)
+    assert ax.get_ylim()[0] <= 1e-3 and ax.get_ylim()[1] >= max(max(each.get_ydata()) for each in ax.lines[:2])
 
 
 @pytest.mark.parametrize("exponent", [1.0, 1.6])

@@ -7,17 +7,20 @@ import numpy as np
 import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
+from spatial_redfish.figures import standard_charts
+from spatial_redfish.figures.charts import metric_axis, pass_mark
+from spatial_redfish.figures.plots.rendering import draw_chart, draw_marks, percent_ticks
 from spatial_redfish.figures.plots.trajectories import numbered
-from spatial_redfish.figures.style import COLOURS, GREY, axes_or_new, label, legend, look, name_points, short
-from spatial_redfish.management.metrics import BIOMASS, SHARES, Metric
+from spatial_redfish.figures.style import COLOURS, axes_or_new, label, legend, name_points, short
+from spatial_redfish.management.metrics import BIOMASS
 from spatial_redfish.results.model_view import ModelView, choose, names
 from spatial_redfish.results.run_as_study import as_study
 from spatial_redfish.results.scoring import ALL_STOCKS
 from spatial_redfish.results.standings import Summary
 from spatial_redfish.results.stored_metrics import metrics_of
 from spatial_redfish.results.tradeoff import cases, usual_metrics
+from spatial_redfish.results.words import Words
 
 OUTCOMES: dict[str, dict[str, Any]] = {
     "passes": {"marker": "o", "color": COLOURS[0], "label": "Meets every objective"},
@@ -44,13 +47,17 @@ def plot_tradeoff(
     found = cases(summary, models, goal, shown)
     points, titles = [(each.gain, each.risk) for each in found], [short(each.label) for each in found]
     kinds = [each.outcome for each in found]
-    ax, places, handles = axes_or_new(ax), np.reshape(points, (-1, 2)), []
+    ax, places = axes_or_new(ax), np.reshape(points, (-1, 2))
+    handles: list[Artist] = []
     for kind in dict.fromkeys(kinds):
         handles += ax.plot(*places[np.array(kinds) == kind].T, linestyle="", zorder=4, **OUTCOMES[kind])
     ax.margins(0.1, 0.2)
     if marked:
-        legend(ax, handles + _pass_mark(ax, shown), loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0)
-    quantity = _scale(ax, shown, summary.unit)
+        handles += draw_marks(ax, pass_mark(shown, summary.say))
+        legend(ax, handles, loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0)
+    up = metric_axis(shown, summary.unit, summary.say)
+    if up["percent"]:
+        percent_ticks(ax)
     ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim()[:: 1 if shown.better == "higher" else -1])  # safer is up
     name_points(ax, places, titles)
     worst = "worst " + (" and ".join(["stock"] * shown.by_stock + ["model"] * marked) or "case")
@@ -59,7 +66,7 @@ def plot_tradeoff(
         if goal.unit == BIOMASS
         else f"{goal.label} ({goal.unit})".removesuffix(" ()")
     )
-    return label(ax, "", across, f"{quantity}\n{worst}")
+    return label(ax, "", across, f"{up['label']}\n{worst}")
 
 
 def plot_convergence(
@@ -76,7 +83,7 @@ def plot_convergence(
     The metric defaults to later years in the healthy zone, or to mean abundance.
     """
     view = ModelView(dataset, model)
-    scores = view.data["score"].compute()
+    scores = view.variable("score")
     scores = scores.isel(criterion=scores.notnull().any(["procedure", "replicate"]).values)
     criteria = list(zip(names(scores, "metric"), names(scores, "metric_stock"), strict=True))
     known = [name for name, _ in criteria]
@@ -88,41 +95,5 @@ def plot_convergence(
         if shown.by_stock
         else ALL_STOCKS
     )
-    chosen, ax, handles = numbered(view, procedures), axes_or_new(ax), []
-    for n, procedure in chosen:
-        values = scores.sel(procedure=procedure).values[:, criteria.index((shown.name, stock))]
-        count, low, mean, high = running_value(shown, values, 400)
-        handles += ax.plot(count, mean, label=short(procedure), markevery=[-1], linewidth=1.3, **look(n))
-        ax.fill_between(count, low, high, color=look(n)["color"], alpha=0.12, linewidth=0)
-    legend(ax, handles + _pass_mark(ax, shown))
-    ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
-    title = f"{short(view.name)}: {view.labels.get(stock, 'all species')}"
-    return label(ax, title, "Replicates", _scale(ax, shown, view.unit).replace(", ", ",\n"))
-
-
-def running_value(metric: Metric, scores: np.ndarray, steps: int) -> np.ndarray:
-    """The number of replicates, and the metric less two standard errors, as it is, and plus two: (4, step).
-
-    The errors are given from the tenth replicate on.
-    """
-    count = np.unique(np.linspace(1, len(scores), steps).round().astype(int))
-    value, error = np.transpose([metric.estimate(scores[:first]) for first in count])
-    band = value + np.outer([-2, 2], np.where(count > 9, error, np.nan))
-    low, high = band.clip(0 if metric.unit else -np.inf, 1 if metric.unit in SHARES[::2] else None)
-    return np.array([count, low, value, high])
-
-
-def _pass_mark(ax: Axes, metric: Metric) -> list[Artist]:
-    if metric.mark is None:
-        return []
-    return [ax.axhline(metric.mark, color=GREY, linestyle="--", linewidth=0.9, label="Pass mark")]
-
-
-def _scale(ax: Axes, metric: Metric, biomass_unit: str) -> str:
-    """Show shares as percentages, and return the axis's label."""
-    if metric.unit not in SHARES:
-        return f"{metric.label} ({biomass_unit if metric.unit == BIOMASS else metric.unit})".removesuffix(" ()")
-    ax.yaxis.set_major_formatter(
-        lambda value, _: "" if value < -1e-9 or (metric.unit != "share" and value > 1.0001) else f"{100 * value:.4g}%"
-    )
-    return metric.label
+    planned, chosen = standard_charts.convergence(view, shown, stock, Words(), 400), numbered(view, procedures)
+    return draw_chart(axes_or_new(ax), planned, chosen, short(view.name))

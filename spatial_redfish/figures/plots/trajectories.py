@@ -4,20 +4,19 @@ Each plot takes a run or a study. `model` and `stock` default to the first, and 
 """
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
 from spatial_redfish.errors import InputError
-from spatial_redfish.figures.style import COLOURS, GREY, axes_or_new, label, legend, look, plain_log_ticks, short
+from spatial_redfish.figures import standard_charts
+from spatial_redfish.figures.plots.rendering import draw_chart, draw_marks, show, whole_ticks
+from spatial_redfish.figures.style import COLOURS, axes_or_new, label, legend, look, short
 from spatial_redfish.results.model_view import ModelView, choose
 from spatial_redfish.results.store import own_variables
-
-WORMS = 5
+from spatial_redfish.results.words import Words
 
 
 def plot_ssb(
@@ -32,7 +31,9 @@ def plot_ssb(
     view = ModelView(dataset, model)
     stock, chosen, ax = view.stock(stock), numbered(view, procedures), axes_or_new(ax)
     handles = _medians(ax, view, "ssb", chosen, [stock])
-    legend(ax, handles + _reference_lines(ax, view, stock))
+    if levels := standard_charts.reference_points(view, stock, Words()):
+        show(ax, 0, 1.1 * levels[0]["y"].max())
+    legend(ax, handles + draw_marks(ax, levels))
     return _by_year(ax, f"{short(view.name)}: {view.labels[stock]}", f"Spawning biomass ({view.unit})")
 
 
@@ -82,24 +83,8 @@ def plot_worms(
     The scale is logarithmic, since one strong year class can multiply a stock many times over.
     """
     view = ModelView(dataset, model)
-    stock, procedure, ax = view.stock(stock), view.procedure(procedure), axes_or_new(ax)
-    future = view.years >= view.start
-    years, ssb = view.years[future], view.series("ssb", procedure, [stock])[:, future]
-    low, median, high = np.quantile(ssb, [0.1, 0.5, 0.9], axis=0)
-    handles: list[Artist] = [ax.fill_between(years, low, high, color="#e2e2e2", linewidth=0, label="Middle 80%")]
-    for n, worm in enumerate(ssb[:WORMS]):
-        lines = ax.plot(years, worm, color=COLOURS[0], alpha=0.75, linewidth=0.9, label="Single futures")
-        handles += lines if n == 0 else []
-    handles += ax.plot(years, median, color="black", linewidth=1.8, label="Median")
-    top = max(high.max(), ssb[:WORMS].max(), 1e-9)
-    limit = np.median(view.reference("lrp", stock)[:, future], axis=0).min()
-    bottom = max(np.nanmin([low.min(), ssb[:WORMS].min(), limit]), top / 1e4)
-    _show(ax, bottom / 1.5, 1.5 * top)
-    ax.set_yscale("log")
-    plain_log_ticks(ax.yaxis)
-    legend(ax, handles + _reference_lines(ax, view, stock))
-    title = f"{short(procedure, 26)}\n{short(view.name, 18)}: {view.labels[stock]}"
-    return _by_year(ax, title, f"Spawning biomass ({view.unit})")
+    planned, procedure = standard_charts.worms(view, view.stock(stock), Words()), view.procedure(procedure)
+    return draw_chart(axes_or_new(ax), planned, [(0, procedure)], f"{short(procedure, 26)}\n{short(view.name, 18)}")
 
 
 def plot_kobe(
@@ -116,42 +101,9 @@ def plot_kobe(
     """
     view = ModelView(dataset, model)
     stock, chosen = view.stock(stock), numbered(view, procedures)
-    if not has_reference_points(view, stock):
+    if not standard_charts.has_reference_points(view, stock):
         raise InputError(f"stock: '{stock}' has no reference points under '{view.name}'. Choose one that has.")
-    ax, handles = axes_or_new(ax), []
-    for n, procedure in chosen:
-        x, y = kobe_path(view, procedure, stock)
-        style = look(n, markevery=[-1], markeredgecolor="white", markersize=8, zorder=3)
-        handles += ax.plot(x[1], y[1], linewidth=1.2, label=short(procedure), **style)
-        for bar in ((x[::2, -1], y[[1, 1], -1]), (x[[1, 1], -1], y[::2, -1])):
-            ax.plot(*bar, color=style["color"], linewidth=3, alpha=0.3, solid_capstyle="butt")
-    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
-    ax.set_xlim(max(min(left, 0.9 if left < 2 else left), 0), max(right, 1.1 if right > 0.5 else right))
-    _show(ax, bottom, max(top, 1.1 if top > 0.5 else top))
-    ax.fill_between([0, 1], 1, 1e3, color=COLOURS[1], alpha=0.1, linewidth=0)
-    ax.fill_between([1, 1.1 + right], -1e3, 1, color=COLOURS[0], alpha=0.07, linewidth=0)
-    handles.append(ax.axvline(1, color=GREY, linestyle="--", linewidth=0.9, label="USR"))
-    handles.append(ax.axvline(lrp_over_usr(view, stock), color=GREY, linestyle=":", linewidth=0.9, label="LRP"))
-    handles.append(ax.axhline(1, color=GREY, linewidth=0.9, label="U_MSY"))
-    legend(ax, handles)
-    return label(ax, f"{short(view.name)}: {view.labels[stock]}", "Spawning biomass / USR", "Harvest rate / U_MSY")
-
-
-def kobe_path(view: ModelView, procedure: str, stock: str) -> list[np.ndarray]:
-    """Spawning biomass over the USR, and harvest rate over U_MSY, in the projection: each (quartile, year)."""
-    ratios = (
-        view.series(name, procedure, [stock]) / np.maximum(view.reference(level, stock), 1e-9)
-        for name, level in (("ssb", "usr"), ("harvest_rate", "u_msy"))
-    )
-    return [np.quantile(each[:, view.years >= view.start], [0.25, 0.5, 0.75], axis=0) for each in ratios]
-
-
-def lrp_over_usr(view: ModelView, stock: str) -> float:
-    return float(np.median((view.reference("lrp", stock) / view.reference("usr", stock))[:, view.years >= view.start]))
-
-
-def has_reference_points(view: ModelView, stock: str) -> bool:
-    return bool((view.reference("usr", stock) > 0).all())
+    return draw_chart(axes_or_new(ax), standard_charts.kobe(view, stock, Words()), chosen, short(view.name))
 
 
 def numbered(view: ModelView, procedures: Sequence[str] | None) -> list[tuple[int, str]]:
@@ -178,33 +130,10 @@ def _medians(ax: Axes, view: ModelView, name: str, chosen: list[tuple[int, str]]
                 if np.isfinite(median).any():
                     top = max(top, np.nanmax(median), min(np.nanmax(high), 1.5 * np.nanmax(median)))
                     bottom = min(bottom, np.nanmin(low))
-    _show(ax, 1.05 * bottom, 1.05 * top)
+    show(ax, 1.05 * bottom, 1.05 * top)
     return handles
 
 
-def _reference_lines(ax: Axes, view: ModelView, stock: str) -> list[Artist]:
-    if not has_reference_points(view, stock):
-        return []
-    levels = {name: np.median(view.reference(name, stock), axis=0) for name in ("usr", "lrp")}
-    if ax.get_yscale() == "linear":
-        _show(ax, 0, 1.1 * levels["usr"].max())
-    lines: list[Artist] = []
-    for (name, level), dashes in zip(levels.items(), ("--", ":"), strict=True):
-        style: dict[str, Any] = {"color": GREY, "linestyle": dashes, "linewidth": 0.9, "label": name.upper()}
-        future = view.years >= view.start
-        lines += (
-            ax.plot(view.years[future], level[future], **style) if np.ptp(level) else [ax.axhline(level[0], **style)]
-        )
-    return lines
-
-
-def _show(ax: Axes, low: float, high: float) -> None:
-    """Set the vertical limits, or widen those that were set before, here or on axes that share them."""
-    if not ax.get_autoscaley_on():
-        low, high = min(low, ax.get_ylim()[0]), max(high, ax.get_ylim()[1])
-    ax.set_ylim(low, high)
-
-
 def _by_year(ax: Axes, title: str, quantity: str) -> Axes:
-    ax.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 2.5, 5, 10]))
+    whole_ticks(ax, 4)
     return label(ax, title, "Year", quantity)

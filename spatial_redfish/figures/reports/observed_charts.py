@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from spatial_redfish.figures.reports.charts import Chart, chart, mark
+from spatial_redfish.figures.charts import Chart, chart, mark
 from spatial_redfish.results.standings import Summary
 from spatial_redfish.results.words import Words
 

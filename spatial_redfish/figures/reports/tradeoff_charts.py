@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from spatial_redfish.figures.reports.charts import Chart, chart, mark, metric_axis, pass_mark
+from spatial_redfish.figures.charts import Chart, chart, mark, metric_axis, pass_mark
 from spatial_redfish.management.metrics import SHARES, Metric
 from spatial_redfish.results.standings import Summary
 from spatial_redfish.results.tradeoff import Case, cases, usual_metrics
@@ -39,8 +39,8 @@ def headline(summary: Summary) -> dict[str, Any] | None:
     return {
         "rows": rows,
         "left_out": len(every) - len(shown),
-        "gain": metric_axis(summary, gain)["label"],
-        "risk": metric_axis(summary, risk)["label"],
+        "gain": metric_axis(gain, summary.unit, say)["label"],
+        "risk": metric_axis(risk, summary.unit, say)["label"],
         "origin": place(risks[0], risks),
         "needed": "" if risk.mark is None else summary.mark(risk),
         "higher": risk.better == "higher",
@@ -77,7 +77,7 @@ def tradeoff(summary: Summary) -> dict[str, Any] | None:
 
 
 def _chart(summary: Summary, found: list[Case], gain: Metric, risk: Metric, measure: int) -> Chart:
-    say, marks = summary.say, pass_mark(summary, risk)
+    say, marks = summary.say, pass_mark(risk, summary.say)
     looks: dict[str, dict[str, Any]] = {
         "passes": {"colour": "blue", "label": say("Meets every objective")},
         "fails": {"colour": "orange", "shape": "cross", "label": say("Misses at least one")},
@@ -87,5 +87,5 @@ def _chart(summary: Summary, found: list[Case], gain: Metric, risk: Metric, meas
         if own := [each for each in found if each.outcome == outcome]:
             x, y, names = zip(*((each.gain, each.risk, each.label) for each in own), strict=True)
             marks.append(mark("dots", x, y, names=names, size=5, **look))
-    up = metric_axis(summary, risk) | {"reversed": risk.better == "lower"}
-    return chart("tradeoff", "", metric_axis(summary, gain), up, marks, measure=measure, tall=True)
+    up = metric_axis(risk, summary.unit, say) | {"reversed": risk.better == "lower"}
+    return chart("tradeoff", "", metric_axis(gain, summary.unit, say), up, marks, measure=measure, tall=True)

@@ -34,6 +34,7 @@ function extent(marks, side, axis) {
     high = Math.max(high, Math.min(Math.max(high, ...of(bands)), axis.zero ? 1.4 * high : Infinity));
   }
   if (axis.zero) low = Math.min(low, 0);
+  if (axis.span) low = Math.max(low, high / axis.span);
   const near = (x) => (axis.log ? x > low / 5 && x < 5 * high : x > 2 * low - high && x < 2 * high - low);
   const levels = of((mark) => mark.kind === "level").filter(near);
   return [Math.min(low, ...levels), Math.max(high, ...levels)];
