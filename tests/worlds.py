@@ -2,6 +2,7 @@
 
 from hypothesis import strategies as st
 
+import spatial_redfish as sr
 from spatial_redfish.scenario.schema import Scenario
 
 GROWTH = {"asymptotic_length": 40.0, "rate": 0.3, "weight_coefficient": 0.01}
@@ -57,7 +58,21 @@ TWO_FLEETS = {
     "fleets.boats.share": 0.75,
     "fleets.trawl": {"share": 0.25, "retention": {"cod": {"age50": 7.0, "spread": 0.5}}},
 }
+MIXED = pond(stocks={"fish": stock(movement={"all": {"depth": 220.0}})})
 NOISY = {"stocks.cod.recruitment.deviate_sd": 0.6}
+
+
+def having(agent=None, **classes):
+    def start(self, *args, **kwargs):
+        sr.Model.__init__(self, *args, **kwargs)
+        if agent:
+            agent(self)
+
+    return type("Own", (sr.Model,), {"__init__": start, **classes})
+
+
+def run(scenario=COD, model=None, limit=0, replicates=2, **overrides):
+    return sr.simulate(scenario, model=model, procedure=lambda _: limit, replicates=replicates, overrides=overrides)
 
 
 @st.composite

@@ -9,11 +9,9 @@ import mesa
 import numpy as np
 import pytest
 import xarray as xr
-from worlds import COD, NOISY, TWO_FLEETS, pond, stock
+from worlds import COD, MIXED, NOISY, TWO_FLEETS, having, run
 
 import spatial_redfish as sr
-
-MIXED = pond(stocks={"fish": stock(movement={"all": {"depth": 220.0}})})
 
 
 class Seals(sr.Agent):
@@ -40,19 +38,6 @@ class WithHerd(sr.Model):
     def __init__(self, *args, **kwargs):
         super().__init__(*args, **kwargs)
         self.seals = Growing(self)
-
-
-def having(agent=None, **classes):
-    def start(self, *args, **kwargs):
-        sr.Model.__init__(self, *args, **kwargs)
-        if agent:
-            agent(self)
-
-    return type("Own", (sr.Model,), {"__init__": start, **classes})
-
-
-def run(scenario=COD, model=None, limit=0, replicates=2, **overrides):
-    return sr.simulate(scenario, model=model, procedure=lambda _: limit, replicates=replicates, overrides=overrides)
 
 
 def ssb_at_end(model):
