@@ -1,5 +1,6 @@
 """Users' code that reads or changes the fish, at any moment of the year."""
 
+import numpy as np
 import pytest
 import xarray as xr
 from worlds import MIXED, having, run
@@ -50,3 +51,27 @@ def test_an_edit_as_the_year_closes_is_made_before_the_fish_age():
             self.model.cohorts[-1].numbers *= 0.5
 
     xr.testing.assert_equal(run(model=Late), run(model=having(Culling)))
+
+
+def halve_the_stock(stock):
+    stock.numbers[:] *= 0.5
+
+
+def halve_each_way_in_turn(stock):
+    whole = stock.numbers
+    for cohort in stock.cohorts[::2]:
+        whole[cohort.row] -= cohort.numbers / 2
+    for cohort in stock.cohorts[1::2]:
+        cohort.numbers = stock.numbers[cohort.row] / 2
+
+
+@pytest.mark.parametrize("halve", [halve_the_stock, halve_each_way_in_turn])
+def test_an_edit_through_the_stock_is_accounted_for(halve):
+    class Cull(sr.Agent):
+        def step(self):
+            if self.model.year == 2005:
+                halve(self.model.stocks["cod"])
+
+    culled, whole = run(model=having(Cull)).sel(year=2005), run().sel(year=2005)
+    np.testing.assert_allclose(culled.removed_biomass, whole.total_biomass * np.exp(-0.2) / 2)
+    np.testing.assert_allclose(culled.removed, whole.numbers * np.exp(-0.2) / 2)

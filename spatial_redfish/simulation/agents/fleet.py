@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from spatial_redfish.scenario import fishery
 from spatial_redfish.simulation.agents.agent import Agent
-from spatial_redfish.simulation.agents.guards import forwarded, overrides, set_once
+from spatial_redfish.simulation.agents.guards import forwarded, frozen, overrides, set_once
 from spatial_redfish.simulation.agents.model_base import ModelBase
 from spatial_redfish.simulation.observing import landed_sizes
 from spatial_redfish.simulation.processes import allocation, fishing, past
@@ -28,7 +28,6 @@ class Fleet(Agent):
         name: as in the scenario.
         grounds: where and when it may fish this year.
         shut: whether the small-fish protocol keeps it in port this year, (replicate or 1).
-        offered: by species, what a harvest rate of 1 would land this season, kt, (cell, replicate).
     """
 
     name: str = set_once(TAKEN)
@@ -45,7 +44,7 @@ class Fleet(Agent):
         super().__init__(model)
         self.world, self.number, self.name, self.area = model.world, number, name, model.world.area
         self.gear, self.search = Gear(number, name, model._clock), Search(name, model._clock)
-        self._haul, self.offered = model._ledger.hauls[number], dict[str, np.ndarray]()
+        self._haul, self._offered = model._ledger.hauls[number], dict[str, np.ndarray]()
         self._appeal: np.ndarray | None = None
         self._stopped = self._cut_short = np.zeros(1, bool)
         self._retired = False
@@ -80,7 +79,12 @@ class Fleet(Agent):
 
         If fishing is continuous, it is the instantaneous rate for the season.
         """
-        return MappingProxyType(self._haul.rates)
+        return MappingProxyType({species: frozen(rate) for species, rate in self._haul.rates.items()})
+
+    @property
+    def offered(self) -> Mapping[str, np.ndarray]:
+        """By species, what a harvest rate of 1 would land this season, kt, (cell, replicate)."""
+        return MappingProxyType({species: frozen(fish) for species, fish in self._offered.items()})
 
     @property
     def open(self) -> np.ndarray:
@@ -155,7 +159,7 @@ class Fleet(Agent):
 
     def _set_rates(self) -> None:
         model, haul = self.model, self.gear.prospect(self.model._populations, self.model._ledger)
-        self.offered, haul.shut = haul.offered, self.shut
+        self._offered, haul.shut = haul.offered, self.shut
         if self._appeal is None and overrides(type(self), Fleet, "choose_cells"):
             self._appeal = self._answer("choose_cells", self.choose_cells(haul.density.copy()))
         elif self._appeal is None:

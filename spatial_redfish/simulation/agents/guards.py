@@ -17,6 +17,11 @@ def forwarded(path: str, cure: str = "Change the scenario instead.", doc: str | 
     return property(attrgetter(path), refuse, doc=doc or "")
 
 
+def shown(path: str, cure: str) -> Any:
+    """As `forwarded`, for an array of the engine's, which cannot be edited in place either."""
+    return forwarded(path, cure).getter(lambda owner: frozen(attrgetter(path)(owner)))
+
+
 def set_once(cure: str = "Change the scenario instead.") -> Any:
     """An attribute that keeps its first value."""
     return _SetOnce(cure)

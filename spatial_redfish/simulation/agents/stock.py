@@ -5,7 +5,7 @@ import numpy as np
 from spatial_redfish.errors import InputError
 from spatial_redfish.scenario import stocks
 from spatial_redfish.simulation.agents.cohort import Cohort
-from spatial_redfish.simulation.agents.guards import forwarded, frozen, overrides
+from spatial_redfish.simulation.agents.guards import forwarded, overrides, shown
 from spatial_redfish.simulation.agents.model_base import ModelBase
 from spatial_redfish.simulation.kernels import sum_cells
 from spatial_redfish.simulation.processes import ageing, deaths
@@ -23,11 +23,12 @@ class Stock:
     """It asks its cohorts, youngest first, for any decisions of their own, and hands those to the processes."""
 
     cohorts: tuple[Cohort, ...] = forwarded("_cohorts", EDIT)
-    biomass: np.ndarray = forwarded("population.biomass", EDIT)
-    spawning_biomass: np.ndarray = forwarded("_spawning.biomass", EDIT)
-    rows: np.ndarray = forwarded("population.rows", EDIT)
-    killed: np.ndarray = forwarded("population.killed", EDIT)
-    weight: np.ndarray = forwarded("population.weight", "Set its cohorts' condition.")
+    biomass: np.ndarray = shown("population.biomass", EDIT)
+    spawning_biomass: np.ndarray = shown("_spawning.biomass", EDIT)
+    at_age: np.ndarray = shown("population.at_age", EDIT)
+    rows: np.ndarray = shown("population.rows", EDIT)
+    killed: np.ndarray = shown("population.killed", EDIT)
+    weight: np.ndarray = shown("population.weight", "Set its cohorts' condition.")
     sizing: Sizing = forwarded("population.sizing")
 
     def __init__(self, model: ModelBase, fish: Population, cohort_class: type[Cohort]) -> None:
@@ -44,13 +45,8 @@ class Stock:
 
     @property
     def numbers(self) -> np.ndarray:
-        """Millions of fish, (row, cell, replicate). `rows` gives the row of each age."""
-        return self.population.read()
-
-    @property
-    def at_age(self) -> np.ndarray:
-        """(age, replicate)"""
-        return frozen(self.population.at_age)
+        """Millions of fish, (row, cell, replicate), to read or edit in place. `rows` gives the row of each age."""
+        return self.population.lend_all({x.row: x for x in self.cohorts}, editable=not self.model._ledger.is_open)
 
     @property
     def migration(self) -> Migration:
@@ -70,7 +66,7 @@ class Stock:
     def count(self) -> None:
         """Take stock at the start of the year."""
         self._take_stock()
-        self.model.record.count(self.population, self.spawning_biomass)
+        self.model.record.count(self.population, self._spawning.biomass)
 
     def _take_stock(self) -> None:
         fish = self.population
@@ -85,14 +81,14 @@ class Stock:
             return
         if clock.season:
             self._spawning.count(fish, settings, fish.at_age)
-            record.set("ssb", self.number, self.spawning_biomass)
+            record.set("ssb", self.number, self._spawning.biomass)
         if not self.ages.start:
             if clock.now or not has_first_recruits(settings):
                 ageing.settle(fish, settings, clock, self._spawning.recruits(fish, settings, clock), clock.year)
             fish.weigh()
             record.add("recruits", self.number, fish.at_age[0])
             if not clock.season:
-                record.count(fish, self.spawning_biomass)
+                record.count(fish, self._spawning.biomass)
 
     def move(self) -> None:
         """Go to this season's grounds. Some of its natural deaths may follow, before the surveys and the fishing."""
@@ -125,7 +121,7 @@ class Stock:
                 fish.write()[cohort.row] *= np.exp((Cohort.natural_mortality(cohort) - rate) * clock.season_years)
         if self._spawning.gone and clock.season == self._spawning.season:
             self._spawning.after_deaths(fish, settings)
-            self.model.record.set("ssb", self.number, self.spawning_biomass)
+            self.model.record.set("ssb", self.number, self._spawning.biomass)
         if settings.moves_at == "end":
             self.migration.move(fish, clock)
         self._departures.accrue(fish, settings, clock)

@@ -1,6 +1,6 @@
 """The one owner of the fish."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from copy import deepcopy
 from typing import Any
 
@@ -38,6 +38,7 @@ class Population:
         self.killed = aligned_zeros((len(world.scenario.fleets), len(self.ages), world.size))
         self._clock, self._on_removal = clock, on_removal
         self._lent: dict[int, tuple[np.ndarray, object]] = {}
+        self._whole: np.ndarray | None = None
         self._at_age: np.ndarray | None = None
         self._by_cell: tuple[np.ndarray, np.ndarray] | None = None
         self._hold(np.broadcast_to(0.0, (len(self.ages), *world.nothing.shape)))
@@ -90,15 +91,27 @@ class Population:
             self._lent[row][0].flags.writeable = editable
         return self._lent[row][0]
 
+    def lend_all(self, borrowers: Mapping[int, object], *, editable: bool) -> np.ndarray:
+        """Every row at once. `borrowers` has the cohort of each."""
+        if (whole := self._whole) is None:
+            whole = self._whole = self.read().copy()
+            whole.flags.writeable = editable
+            self._lent = {row: (whole[row], each) for row, each in borrowers.items()}
+        return whole
+
     def replace(self, row: int, borrower: object, values: Any) -> None:
         """Take a user's numbers for one cohort."""
         if (earlier := self._lent.get(row)) is None or earlier[0] is not values:
+            if self._whole is not None:
+                self._take_back()
             self._lent[row] = self._checked(values, borrower), borrower
             if earlier:
                 earlier[0].flags.writeable = False
 
     def _take_back(self) -> None:
-        lent, self._lent = self._lent, {}
+        if self._whole is not None:
+            self._whole.flags.writeable = False
+        lent, self._lent, self._whole = self._lent, {}, None
         for row, (values, borrower) in lent.items():
             values.flags.writeable = False
             if not np.array_equal(values, before := self._numbers[row]):
@@ -116,7 +129,7 @@ class Population:
         self._readable.flags.writeable = False
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_readable": None, "_by_cell": None}
+        return vars(self) | {"_readable": None, "_whole": None, "_by_cell": None}
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Population":
         twin = memo[id(self)] = object.__new__(Population)
