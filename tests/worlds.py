@@ -136,7 +136,8 @@ def ponds(draw):
         {"shallows": {"places": ["c0"], "years": [1, 8]}},
         {"summer": {"dates": ["06-01", "08-31"], "fleets": ["fleet0"]}, "deep": {"places": ["c1"], "seasons": ["a"]}},
     )
-    landings = one_of(None, {"all": [5.0, 2.0]}, {"fish": [[0.1, 0.0], 0.2], "other": [3.0, 8.0]})
+    overlapping = {"all": [30.0, 0.0], "fleet0 other": [40.0, 1.0], "unit1": [[9.0, 1.0], 1.0]}
+    landings = one_of(None, {"all": [5.0, 2.0]}, {"fish": [[0.1, 0.0], 0.2], "other": [3.0, 8.0]}, overlapping)
     return pond(
         len(names),
         stocks={"fish": local, "visitors": visitors, "other": stock(movement=one_of({}, {"all": {"mixing": 0.5}}))},

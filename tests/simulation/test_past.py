@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from worlds import COD, TWO_FLEETS
+from worlds import COD, MIXED, TWO_FLEETS
 
 import spatial_redfish as sr
 from spatial_redfish.scenario.printing import to_toml
@@ -77,3 +77,21 @@ def test_a_fit_with_sigma_starts_from_the_curve_and_is_projected_as_fitted(tmp_p
     fit.save(tmp_path)
     ssb = sr.simulate(tmp_path / "scenario.toml", replicates=1, overrides=CENTRAL).ssb.values.ravel()
     assert ssb[:50] == pytest.approx(fit.biomass.ssb.values, rel=2e-3) and ssb[:25] == pytest.approx(ssb[0], rel=1e-3)
+
+
+@pytest.mark.filterwarnings("ignore:.*cannot be taken")
+@pytest.mark.parametrize("fishing", ["pulse", "continuous"])
+@pytest.mark.parametrize("fleet", [{"allocation": "richest-first"}, {"targeting": 3.0}, {"exploration": 0.2}])
+@pytest.mark.parametrize("total", [30.0, 900.0])
+def test_series_that_overlap_add_up_and_share_the_room_in_a_cell(fishing, fleet, total):
+    def landing(series):
+        landings = {key: [total / len(series), 0.0] for key in series}
+        settings = {"fishing": fishing, "fleets.boats": fleet, "closures.half": {"dates": ["01-01", "02-28"]}}
+        settings |= {"closures.half.years": [1, 2], "fleets.boats.carry_over": False, "history.landings": landings}
+        return sr.simulate(MIXED, replicates=1, overrides=settings)
+
+    one, three = landing(["all"]), landing(["all", "boats fish", "unit1"])
+    assert (three.biomass >= 0).all()
+    np.testing.assert_allclose(three.landings, one.landings, rtol=1e-9)
+    if "exploration" not in fleet:
+        np.testing.assert_allclose(three.catch, one.catch, rtol=1e-8, atol=1e-9)

@@ -23,7 +23,7 @@ def die(
             for cell in range(numbers.shape[1]):
                 fish = streamed(numbers, (row, cell, r))
                 caught = fish * (rate[cell, r] * selected)
-                numbers[row, cell, r] = left = (fish - caught) * surviving
+                numbers[row, cell, r] = left = max(fish - caught, 0.0) * surviving
                 dead, alive = dead + caught, alive + left
             killed[age, r], survivors[age, r] = dead, alive
 

@@ -99,12 +99,13 @@ class Ledger:
 
     def room(self, haul: Haul, species: Sequence[str], ceiling: np.ndarray, may_fish: np.ndarray) -> np.ndarray:
         """The highest harvest rate (cell, replicate or 1) that closures and the limits before this one leave."""
-        if not (earlier := self.hauls[: haul.fleet]):
-            return ceiling * may_fish
-        used = np.array([[each.rates[name] for name in species] for each in earlier]).sum(axis=0).max(axis=0)
-        alike = (earlier[-1].open == haul.open).all(axis=0)
-        # Fleets under the same closures share one open part of a cell; others are taken to be spread over all of it.
-        return np.maximum(np.where(alike, ceiling * may_fish - used, (ceiling - used) * may_fish), 0)
+        room = ceiling * may_fish
+        if earlier := self.hauls[: haul.fleet]:
+            used = np.array([[each.rates[name] for name in species] for each in earlier]).sum(axis=0).max(axis=0)
+            # Fleets under the same closures share one open part of a cell; others are taken to spread over all of it.
+            room = np.where((earlier[-1].open == haul.open).all(axis=0), room - used, (ceiling - used) * may_fish)
+        own = [haul.rates[name] for name in species if haul.rates[name] is not haul.world.nothing]
+        return np.maximum(room - np.max(own or [0.0], axis=0), 0) if earlier or own else room
 
     def toll_of(self, haul: Haul, fish: Population) -> tuple[np.ndarray, np.ndarray]:
         """One fleet's rate (cell, replicate) on a population, and its schedule of the fish that this kills."""
