@@ -220,6 +220,18 @@ def _at(schedule: Any, age: Any, r: Any) -> Any:
     return (lambda schedule, age, r: schedule[age]) if schedule.ndim == 1 else lambda schedule, age, r: schedule[age, r]
 
 
+def at_cell(schedule: np.ndarray, age: int, cell: int, r: Any) -> Any:
+    """As `at`, for a schedule that may also be (age, cell, replicate)."""
+    return schedule[age, cell, r] if schedule.ndim == 3 else at(schedule, age, r)
+
+
+@overload(at_cell, strict=False, inline="always")
+def _at_cell(schedule: Any, age: Any, cell: Any, r: Any) -> Any:
+    if schedule.ndim == 3:
+        return lambda schedule, age, cell, r: schedule[age, cell, r]
+    return lambda schedule, age, cell, r: at(schedule, age, r)
+
+
 @intrinsic
 def where_positive(_typing: Any, test: Any, yes: Any, no: Any) -> Compiled:
     """`yes` in the lanes where `test` is above zero, and `no` in the others."""

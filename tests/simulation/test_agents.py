@@ -56,6 +56,39 @@ def test_two_percent_eaten_a_year_is_that_much_more_natural_mortality(own):
     np.testing.assert_allclose(run(model=own, limit=5).ssb[:, 1:], run(limit=5, **change).ssb[:, 1:], rtol=1e-12)
 
 
+@pytest.mark.parametrize("fleets", [{}, {"fleets.boats.share": 0.5, "fleets.more": {"share": 0.5}}])
+@pytest.mark.parametrize(
+    "timing",
+    [
+        {"fishing": "continuous"},
+        {"stocks.fish.mortality_before_fishing": 0.5},
+        {"stocks.fish.mortality_cv": 0.5, "stocks.fish.losses.odd": {"rate": 0.3}, "stocks.fish.spawning_month": 8},
+    ],
+)
+def test_a_cohorts_own_mortality_acts_wherever_the_scenarios_would(timing, fleets):
+    class Dying(sr.Cohort):
+        def natural_mortality(self):
+            return super().natural_mortality() + 0.4 * (self.model.year >= 3)
+
+    change = {"changes.worse": {"years": [3, 8], "set": {"stocks.fish.natural_mortality": 0.6}}}
+    own = run(MIXED, having(cohort_class=Dying), 5, **timing, **fleets)
+    stated = run(MIXED, None, 5, **timing, **fleets, **change)
+    for name in ("harvest_rate", "ssb", "index", "catch", "killed", "died"):
+        np.testing.assert_allclose(own[name], stated[name], rtol=1e-10, err_msg=name)
+
+
+@pytest.mark.parametrize("replicates", [1, 3])
+def test_mortality_by_cell_competes_with_continuous_fishing_as_in_baranovs_equation(replicates):
+    class ByDepth(sr.Cohort):
+        def natural_mortality(self):
+            return self.model.sea.depth_m / 200
+
+    found = run(MIXED, having(cohort_class=ByDepth), 5, replicates, fishing="continuous").sel(year=3, season="a")
+    fishing = found.effort.sum("fleet") / found.area_km2
+    total = fishing + found.depth_m / 200 * 4 / 12
+    xr.testing.assert_allclose(found.catch, found.biomass * fishing / total * -np.expm1(-total), rtol=1e-9)
+
+
 def test_the_fish_that_an_agent_removes_are_accounted_for():
     found = run(MIXED, WithHerd, limit=3)
     lost = found.killed + found.died + found.removed - found.recruits

@@ -9,7 +9,7 @@ import spatial_redfish as sr
 
 MOMENTS = {
     None: ("step", "open_year", "take_surveys", "close_year"),
-    "cohort_class": ("choose_cells", "grow"),
+    "cohort_class": ("choose_cells", "natural_mortality", "grow"),
     "fleet_class": ("plan_year", "choose_cells", "fishes_for", "fish", "close_year"),
     "survey_class": ("sees", "sample"),
     "manager_class": ("decide",),

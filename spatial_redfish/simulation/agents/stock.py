@@ -36,6 +36,7 @@ class Stock:
         self.number, self.name, self.species, self.ages = fish.number, fish.name, fish.species, fish.ages
         self.aged_to, self._cohorts = model.year, tuple[Cohort, ...]()
         self._decisions = {name for name in DECISIONS if overrides(cohort_class, Cohort, name)}
+        self._survival: np.ndarray | None = None
         self._spawning = Spawning(fish.name, self.settings, model.world)
         self._departures = Departures(fish, self.settings, model.world)
 
@@ -92,7 +93,7 @@ class Stock:
 
     def move(self) -> None:
         """Go to this season's grounds. Some of its natural deaths may follow, before the surveys and the fishing."""
-        fish, settings, clock = self.population, self.settings, self._clock
+        fish, settings, clock, self._survival = self.population, self.settings, self._clock, None
         if clock.season:
             fish.weigh()
         self._departures.put_back(fish, clock)
@@ -102,23 +103,26 @@ class Stock:
         for cohort in self._that_decide("choose_cells"):
             self._go_where_it_chooses(cohort)
         self._spawning.before_deaths(fish, clock)
+        if settings.mortality_before_fishing or clock.settings.fishing == "continuous":
+            survival = self.survival()
         if settings.mortality_before_fishing:
             with self.model.record.deaths(fish):
-                deaths.die_before_fishing(fish, settings, clock, self.survival())
+                deaths.die_before_fishing(fish, settings, clock, survival)
         self.model.record.distribution(fish)
 
     def survival(self) -> np.ndarray:
-        """The schedule of survival through this season."""
-        return deaths.survival(self.population, self.settings, self._clock)
+        """Through this season. The cohorts are asked for their mortality once, just before it first acts."""
+        if self._survival is None:
+            asked = self._that_decide("natural_mortality")
+            own = np.array([x._answer("natural_mortality", x.natural_mortality()) for x in asked]) if asked else None
+            self._survival = deaths.survival(self.population, self.settings, self._clock, own)
+        return self._survival
 
     def die(self) -> None:
         """Lose what the fleets have killed, and the season's natural deaths."""
-        fish, settings, clock = self.population, self.settings, self._clock
+        fish, settings, clock, survival = self.population, self.settings, self._clock, self.survival()
         with self.model.record.deaths(fish):
-            deaths.die(fish, settings, clock, self.survival(), self.model._ledger)
-            for cohort in self._that_decide("natural_mortality"):
-                rate = cohort._answer("natural_mortality", cohort.natural_mortality())
-                fish.write()[cohort.row] *= np.exp((Cohort.natural_mortality(cohort) - rate) * clock.season_years)
+            deaths.die(fish, settings, clock, survival, self.model._ledger)
         if self._spawning.gone and clock.season == self._spawning.season:
             self._spawning.after_deaths(fish, settings)
             self.model.record.set("ssb", self.number, self._spawning.biomass)

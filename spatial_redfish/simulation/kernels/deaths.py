@@ -4,7 +4,7 @@ import numpy as np
 from numpy import ndarray as Array
 
 from spatial_redfish.numerics.compiling import kernel
-from spatial_redfish.numerics.lanes import at, blocks, lanes, streamed
+from spatial_redfish.numerics.lanes import at, at_cell, blocks, lanes, streamed
 
 
 @kernel
@@ -13,17 +13,18 @@ def die(
 ) -> None:
     """Remove what a fleet kills, and then natural deaths.
 
-    `rate` is (cell, replicate); `vulnerability` and `survival` are schedules. The kill is added to
+    `rate` is (cell, replicate); `vulnerability` and `survival` are schedules, the latter perhaps by cell.
+    The kill is added to
     `killed`, and the fish that are left are counted in `survivors`; both are (age, replicate).
     """
     for age in range(len(rows)):
         row = rows[age]
         for r in blocks(numbers.shape[2]):
-            dead, alive, selected, surviving = killed[age, r], lanes(0), at(vulnerability, age, r), at(survival, age, r)
+            dead, alive, selected = killed[age, r], lanes(0), at(vulnerability, age, r)
             for cell in range(numbers.shape[1]):
                 fish = streamed(numbers, (row, cell, r))
                 caught = fish * (rate[cell, r] * selected)
-                numbers[row, cell, r] = left = max(fish - caught, 0.0) * surviving
+                numbers[row, cell, r] = left = max(fish - caught, 0.0) * at_cell(survival, age, cell, r)
                 dead, alive = dead + caught, alive + left
             killed[age, r], survivors[age, r] = dead, alive
 
@@ -43,7 +44,7 @@ def die_to_many(
                     caught = fish * (rate[fleet, cell, r] * at(vulnerability[fleet], age, r))
                     killed[fleet, age, r] += caught
                     taken += caught
-                numbers[row, cell, r] = left = max(fish - taken, 0.0) * at(survival, age, r)
+                numbers[row, cell, r] = left = max(fish - taken, 0.0) * at_cell(survival, age, cell, r)
                 alive += left
             survivors[age, r] = alive
 
@@ -70,7 +71,9 @@ def mean_numbers(
             for cell in range(numbers.shape[1]):
                 fish = numbers[row, cell, r]
                 if fish > 0:
-                    total = max(fishing_mortality(rate, vulnerability, age, cell, r) + at(natural, age, r), 1e-12)
+                    total = max(
+                        fishing_mortality(rate, vulnerability, age, cell, r) + at_cell(natural, age, cell, r), 1e-12
+                    )
                     share = -np.expm1(-total) / total
                     change[r] = max(change[r], abs(share - mean[row, cell, r] / fish))
                     mean[row, cell, r] = share * fish
@@ -79,15 +82,16 @@ def mean_numbers(
 
 @kernel
 def die_continuously(
-    numbers: Array, rows: Array, rate: Array, vulnerability: Array, survival: Array, killed: Array, survivors: Array
+    numbers: Array, rows: Array, rate: Array, vulnerability: Array, natural: Array, killed: Array, survivors: Array
 ) -> None:
-    """As `die_to_many`, by Baranov's equation: `rate` is instantaneous, for the season."""
+    """As `die_to_many`, by Baranov's equation: `rate` and `natural` are instantaneous, for the season."""
     for age, row in enumerate(rows):
         survivors[age] = 0
         for r in range(numbers.shape[2]):
-            natural = -np.log(max(at(survival, age, r), 1e-300))
             for cell in range(numbers.shape[1]):
-                total = max(fishing_mortality(rate, vulnerability, age, cell, r) + natural, 1e-12)
+                total = max(
+                    fishing_mortality(rate, vulnerability, age, cell, r) + at_cell(natural, age, cell, r), 1e-12
+                )
                 mean = numbers[row, cell, r] * -np.expm1(-total) / total
                 for fleet in range(len(rate)):
                     killed[fleet, age, r] += mean * rate[fleet, cell, r] * at(vulnerability[fleet], age, r)

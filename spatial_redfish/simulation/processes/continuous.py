@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 
 from spatial_redfish.simulation.kernels import deaths
+from spatial_redfish.simulation.processes.deaths import instantaneous
 from spatial_redfish.simulation.state import Ledger, Population
 
 SETTLED, MOST_ROUNDS = 1e-13, 400
@@ -17,7 +18,7 @@ def expose(survival: Mapping[Population, np.ndarray], ledger: Ledger, rehearsals
     that none depends on its batch.
     """
     mean = ledger.exposed = {fish.name: fish.read().copy() for fish in survival}
-    natural = {fish: -np.log(np.maximum(each, 1e-300)) for fish, each in survival.items()}
+    natural = {fish: instantaneous(each) for fish, each in survival.items()}
     unsettled = np.ones(next(iter(mean.values())).shape[-1], bool)
     for _ in range(MOST_ROUNDS):
         for rehearse in rehearsals:

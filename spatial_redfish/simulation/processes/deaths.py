@@ -12,23 +12,36 @@ from spatial_redfish.simulation.processes import losses
 from spatial_redfish.simulation.state import Clock, Ledger, Population
 
 OTHER_CAUSES: list[Callable[[Population, Stock, Clock], np.ndarray | None]] = [losses.extra_deaths]
-"""Each gives a yearly rate (age, replicate or 1) on top of natural mortality, or None."""
+"""Each gives a yearly rate on top of natural mortality, (age, replicate or 1) or with cells between; or None."""
 
 
-def survival(fish: Population, settings: Stock, clock: Clock) -> np.ndarray:
-    """The schedule of survival through this season, from everything but fishing."""
+def survival(fish: Population, settings: Stock, clock: Clock, own_rate: np.ndarray | None = None) -> np.ndarray:
+    """The schedule of survival through this season, from everything but fishing. It is by cell if any rate is.
+
+    `own_rate` (age, cell, replicate) replaces the scenario's natural mortality.
+    """
 
     def usual() -> np.ndarray:
         return aligned_copy(np.exp(-schedules.natural_mortality(settings, clock.into_year, clock.season_years)))
 
-    found = fish.sizing.fixed(("survival", clock.season), usual)
+    found = (
+        fish.sizing.fixed(("survival", clock.season), usual)
+        if own_rate is None
+        else np.exp(-clock.season_years * own_rate)
+    )
     if settings.mortality_cv:
         noise = clock.world.noise(f"mortality/{fish.name}/{clock.season}")[clock.now]
         found = np.clip(1 - (1 - found) * (1 + settings.mortality_cv * noise), 0, 1)
     for cause in OTHER_CAUSES:
         if (rate := cause(fish, settings, clock)) is not None:
+            if rate.ndim != found.ndim:
+                found, rate = (x if x.ndim == 3 else x[:, None] for x in (found, rate))
             found = found * np.exp(-clock.season_years * rate)
-    return clock.world.schedule(found)
+    return clock.world.schedule(found) if found.ndim == 2 else found + clock.world.nothing
+
+
+def instantaneous(survival: np.ndarray) -> np.ndarray:
+    return -np.log(np.maximum(survival, 1e-300))
 
 
 def die_before_fishing(fish: Population, settings: Stock, clock: Clock, survival: np.ndarray) -> None:
@@ -43,7 +56,7 @@ def die(fish: Population, settings: Stock, clock: Clock, survival: np.ndarray, l
         survival = survival ** (1 - early)
     at_age, numbers = fish.at_age, fish.write()
     if clock.settings.fishing == "continuous":
-        deaths.die_continuously(numbers, fish.rows, *ledger.toll(fish), survival, fish.killed, at_age)
+        deaths.die_continuously(numbers, fish.rows, *ledger.toll(fish), instantaneous(survival), fish.killed, at_age)
     elif len(ledger.hauls) > 1:
         deaths.die_to_many(numbers, fish.rows, *ledger.toll(fish), survival, fish.killed, at_age)
     else:

@@ -105,7 +105,7 @@ class Ledger:
             # Fleets under the same closures share one open part of a cell; others are taken to spread over all of it.
             room = np.where((earlier[-1].open == haul.open).all(axis=0), room - used, (ceiling - used) * may_fish)
         own = [haul.rates[name] for name in species if haul.rates[name] is not haul.world.nothing]
-        return np.maximum(room - np.max(own or [0.0], axis=0), 0) if earlier or own else room
+        return np.maximum(room - np.max(own, axis=0) if own else room, 0)
 
     def toll_of(self, haul: Haul, fish: Population) -> tuple[np.ndarray, np.ndarray]:
         """One fleet's rate (cell, replicate) on a population, and its schedule of the fish that this kills."""
