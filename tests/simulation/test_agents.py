@@ -89,6 +89,15 @@ def test_mortality_by_cell_competes_with_continuous_fishing_as_in_baranovs_equat
     xr.testing.assert_allclose(found.catch, found.biomass * fishing / total * -np.expm1(-total), rtol=1e-9)
 
 
+def test_an_agent_finds_the_cohorts_by_type_although_they_are_of_a_subclass():
+    class Mine(sr.Cohort):
+        pass
+
+    xr.testing.assert_equal(run(model=having(Seals, cohort_class=Mine)), run(model=having(Seals)))
+    with pytest.raises(KeyError):
+        sr.build_model(COD).agents_by_type[Mine]
+
+
 def test_the_fish_that_an_agent_removes_are_accounted_for():
     found = run(MIXED, WithHerd, limit=3)
     lost = found.killed + found.died + found.removed - found.recruits

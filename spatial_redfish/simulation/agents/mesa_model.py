@@ -8,6 +8,13 @@ import mesa
 from spatial_redfish.simulation.agents.guards import overrides
 
 
+class _Kinds(dict[type, Any]):
+    def __missing__(self, kind: type) -> Any:
+        for agent in (agent for each, agents in self.items() if issubclass(each, kind) for agent in agents):
+            return agent.model.agents.select(agent_type=kind)
+        raise KeyError(kind)
+
+
 class MesaModel(mesa.Model):
     """It keeps Mesa's register of agents but not its scheduling, which a copy could not take over."""
 
@@ -27,6 +34,11 @@ class MesaModel(mesa.Model):
     def deregister_agent(self, agent: mesa.Agent) -> None:
         super().deregister_agent(agent)
         self._stepping.pop(agent, None)
+
+    @property
+    def agents_by_type(self) -> dict[type, Any]:
+        """Mesa goes by the exact class. Where a class has no agents of its own, this gives those of its subclasses."""
+        return _Kinds(super().agents_by_type)
 
     def _agents_that_step(self) -> Iterator[mesa.Agent]:
         return (agent for agent in list(self._stepping) if agent in self._stepping)
