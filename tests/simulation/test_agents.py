@@ -279,6 +279,12 @@ def test_ids_are_unique_and_agent_sets_and_collectors_work_as_in_mesa():
     assert model.biomass().sum() == pytest.approx((model.cohorts[0].numbers * model.cohorts[0].weight).sum())
 
 
+@pytest.mark.parametrize("call", ["schedule_event(print, at=15)", "schedule_recurring(print, None)", "run_for(3)"])
+def test_mesas_events_are_refused_with_the_way_to_do_it(call):
+    with pytest.raises(sr.InputError, match="an agent's step, and run_until"):
+        exec(f"model.{call}", {"model": sr.build_model(COD)})
+
+
 def test_a_step_that_raises_does_not_hang_and_a_finished_model_is_freed():
     class Broken(sr.Agent):
         def step(self):

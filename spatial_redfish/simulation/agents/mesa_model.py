@@ -1,10 +1,11 @@
 """Mesa's model, with the differences between its versions smoothed over."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NoReturn
 
 import mesa
 
+from spatial_redfish.errors import InputError
 from spatial_redfish.simulation.agents.guards import overrides
 
 
@@ -39,6 +40,12 @@ class MesaModel(mesa.Model):
     def agents_by_type(self) -> dict[type, Any]:
         """Mesa goes by the exact class. Where a class has no agents of its own, this gives those of its subclasses."""
         return _Kinds(super().agents_by_type)
+
+    def schedule_event(self, *_: Any, **__: Any) -> NoReturn:
+        """Mesa's events would never fire."""
+        raise InputError("Mesa's events do not run in this model. Use an agent's step, and run_until(year).")
+
+    schedule_recurring = run_for = schedule_event
 
     def _agents_that_step(self) -> Iterator[mesa.Agent]:
         return (agent for agent in list(self._stepping) if agent in self._stepping)
