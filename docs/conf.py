@@ -7,7 +7,12 @@ release = __version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 myst_heading_anchors = 3
 default_role = "code"
-autodoc_default_options = {"members": True, "member-order": "bysource", "exclude-members": "model_config"}
+autodoc_default_options = {
+    "members": True,
+    "member-order": "bysource",
+    "exclude-members": "model_config",
+    "inherited-members": "MesaModel, Model, Agent, BaseModel, BaseException, object, tuple",
+}
 autodoc_typehints = "none"
 napoleon_use_ivar = True
 html_theme = "furo"

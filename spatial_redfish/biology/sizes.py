@@ -14,6 +14,7 @@ from scipy.special import expit
 
 from spatial_redfish.errors import InputError
 from spatial_redfish.numerics.compiling import kernel
+from spatial_redfish.numerics.lanes import aligned, at, blocks
 from spatial_redfish.scenario.life_history import Curve, Growth, Ogive
 
 GROWTH_LEVELS = np.linspace(0.2, 1, 81)
@@ -148,6 +149,33 @@ def _sizes(growth: Growth, span: Ages, into_year: float) -> Sizes:
 
 
 _shared_sizes = lru_cache(maxsize=32)(_sizes)
+
+
+@kernel
+def at_growth(table: np.ndarray, growth: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """Interpolate `table` (age, growth level) at each cohort's `growth` (row, replicate): (age, replicate)."""
+    values, levels = np.empty((len(rows), growth.shape[1])), GROWTH_LEVELS
+    per_level = (len(levels) - 1) / (levels[-1] - levels[0])
+    for age in range(len(rows)):
+        for r in range(growth.shape[1]):
+            values[age, r] = table[age, -1]
+        for r, reached in enumerate(growth[rows[age]]):
+            if reached < 1:
+                position = (reached - levels[0]) * per_level
+                below = min(max(int(position), 0), len(levels) - 2)
+                values[age, r] = table[age, below] + (position - below) * (table[age, below + 1] - table[age, below])
+    return values
+
+
+@kernel
+def blend(found: np.ndarray, usual: np.ndarray, own: np.ndarray, members: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """The schedule `found`, with `own` in place of `usual` for the share `members` (row, replicate) of each cohort."""
+    values = aligned((len(rows), members.shape[1]))
+    for age in range(len(rows)):
+        for r in blocks(members.shape[1]):
+            share = members[rows[age], r]
+            values[age, r] = at(found, age, r) - share * at(usual, age, r) + share * at(own, age, r)
+    return values
 
 
 @kernel

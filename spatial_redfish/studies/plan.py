@@ -24,7 +24,7 @@ from spatial_redfish.studies.named_procedures import Named
 from spatial_redfish.studies.own_objectives import ObjectivesLike, apply_objectives
 from spatial_redfish.studies.preflight import check_model, check_pair, check_scenario
 
-ENGINE = 2
+ENGINE = 3
 """Raised whenever a release changes simulated values, so that old and new pieces are never mixed."""
 OWN = "own"
 """In a study that names no procedure, what results call each model's own."""

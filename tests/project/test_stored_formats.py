@@ -18,6 +18,12 @@ def stored(cli):
     shutil.copytree(ROOT / "tests" / "stored" / "format1", ".", dirs_exist_ok=True)
 
 
+@pytest.fixture(params=["format1", "engine2"])
+def unfinished(stored, request):
+    """The same study, as each release left it."""
+    shutil.copytree(ROOT / "tests" / "stored" / request.param, ".", dirs_exist_ok=True)
+
+
 def test_a_scenario_with_its_map_and_conditioned_model_repeats_its_stored_run(stored):
     again = sr.simulate("scenario.toml", procedure="procedure.toml", replicates=2)
     with sr.open_results("run") as run:
@@ -42,7 +48,14 @@ def test_an_unfinished_study_resumes_without_repeating_its_piece(stored, cli, mo
         pd.testing.assert_frame_equal(sr.metrics_table(resumed), sr.metrics_table(finished))
 
 
-def test_an_earlier_engine_s_pieces_are_never_mixed_with_new_ones_and_never_lost(stored, cli):
+def test_one_of_the_second_release_is_completed_as_it_was(stored, cli, monkeypatch):
+    shutil.copytree(ROOT / "tests" / "stored" / "engine2", ".", dirs_exist_ok=True)
+    monkeypatch.setattr(workers, "run_piece", None)
+    cli("mse study.toml --out unfinished --no-report --workers 1")
+    pd.testing.assert_frame_equal(pd.read_csv("unfinished/metrics.csv"), pd.read_csv("study/metrics.csv"))
+
+
+def test_an_earlier_engine_s_pieces_are_never_mixed_with_new_ones_and_never_lost(unfinished, cli):
     piece = Path("unfinished/unfinished-study/model0-from0.npz")
     piece.rename(piece.with_stem("model0-from16"))
     assert "other settings" in cli("mse study.toml --out unfinished --seed 2", fails=True)

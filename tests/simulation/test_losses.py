@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-from worlds import COD
+from worlds import COD, MIXED, having, run
 
 import spatial_redfish as sr
+from spatial_redfish.simulation.processes import deaths
 
 STEADY = {"stocks.cod.recruitment.steepness": 1 - 1e-9, "geography.cells": {"bay": {}, "bank": {}, "deep": {}}}
 MOVES = {
@@ -77,3 +78,18 @@ def test_fish_stay_away_in_every_procedure_of_a_study_and_in_any_batch():
 def test_what_cannot_work_is_refused(loss, message):
     with pytest.raises(sr.InputError, match=message):
         cohort({"rate": 0.1} | loss, 2002)
+
+
+@pytest.mark.parametrize("fishing", ["pulse", "continuous"])
+def test_a_new_cause_of_death_needs_only_a_function_in_the_list(fishing, monkeypatch):
+    def hypoxia(fish, settings, clock):
+        return np.ones((len(fish.ages), 1, 1)) * clock.world.cells.depth_m[:, None] / 1000
+
+    class Choking(sr.Cohort):
+        def natural_mortality(self):
+            return super().natural_mortality() + self.model.sea.depth_m / 1000
+
+    settings = {"fishing": fishing, "stocks.fish.losses.odd": {"rate": 0.1}}
+    by_cohorts = run(MIXED, having(cohort_class=Choking), 5, **settings)
+    monkeypatch.setattr(deaths, "OTHER_CAUSES", [hypoxia, *deaths.OTHER_CAUSES])
+    np.testing.assert_allclose(run(MIXED, None, 5, **settings).biomass, by_cohorts.biomass, rtol=1e-12)

@@ -22,16 +22,11 @@ def shown(path: str, cure: str) -> Any:
     return forwarded(path, cure).getter(lambda owner: frozen(attrgetter(path)(owner)))
 
 
-def set_once(cure: str = "Change the scenario instead.") -> Any:
-    """An attribute that keeps its first value."""
-    return _SetOnce(cure)
-
-
 @dataclass
 class _SetOnce:
-    """Since it has no `__get__`, reading the attribute costs nothing extra."""
+    """An attribute that keeps its first value. Since it has no `__get__`, reading it costs nothing extra."""
 
-    cure: str
+    cure: str = "Change the scenario instead."
 
     def __set_name__(self, _kind: type, name: str) -> None:
         self.name = name
@@ -40,6 +35,9 @@ class _SetOnce:
         if self.name in vars(owner):
             raise AttributeError(f"{type(owner).__name__}.{self.name} cannot be set. {self.cure}")
         vars(owner)[self.name] = value
+
+
+set_once: Any = _SetOnce
 
 
 def frozen(values: np.ndarray) -> np.ndarray:

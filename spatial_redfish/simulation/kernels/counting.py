@@ -25,16 +25,6 @@ def sum_cells(values: Array) -> Array:
 
 
 @kernel
-def sum_groups(values: Array, group: Array, count: int) -> Array:
-    """(member, replicate) -> (group, replicate)"""
-    total = np.zeros((count, values.shape[1]))
-    for member in range(len(group)):
-        for r in blocks(values.shape[1]):
-            total[group[member], r] += values[member, r]
-    return total
-
-
-@kernel
 def weigh(at_age: Array, weight: Array) -> Array:
     """(age, replicate) times a schedule, summed to (replicate)."""
     return weigh_each(at_age, np.expand_dims(weight, 0))[0]
@@ -95,30 +85,3 @@ def by_cell(numbers: Array, rows: Array, weight: Array, replicates: int) -> Arra
             for cell in range(numbers.shape[1] * any_positive(abs(each))):
                 total[cell, r] += streamed(numbers, (row, cell, r)) * each
     return total
-
-
-@kernel
-def at_growth(table: Array, levels: Array, growth: Array, rows: Array) -> Array:
-    """Interpolate `table` (age, level) at each cohort's `growth` (row, replicate): (age, replicate)."""
-    values = np.empty((len(rows), growth.shape[1]))
-    per_level = (len(levels) - 1) / (levels[-1] - levels[0])
-    for age in range(len(rows)):
-        for r in range(growth.shape[1]):
-            values[age, r] = table[age, -1]
-        for r, reached in enumerate(growth[rows[age]]):
-            if reached < 1:
-                position = (reached - levels[0]) * per_level
-                below = min(max(int(position), 0), len(levels) - 2)
-                values[age, r] = table[age, below] + (position - below) * (table[age, below + 1] - table[age, below])
-    return values
-
-
-@kernel
-def blend(found: Array, usual: Array, own: Array, members: Array, rows: Array) -> Array:
-    """The schedule `found`, with `own` in place of `usual` for the share `members` (row, replicate) of each cohort."""
-    values = aligned((len(rows), members.shape[1]))
-    for age in range(len(rows)):
-        for r in blocks(members.shape[1]):
-            share = members[rows[age], r]
-            values[age, r] = at(found, age, r) - share * at(usual, age, r) + share * at(own, age, r)
-    return values

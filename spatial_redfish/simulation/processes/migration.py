@@ -35,11 +35,10 @@ class Migration:
 
     def __init__(self, world: World, stock: str, settings: Stock) -> None:
         self.world, self.name, self.settings = world, stock, settings
-        self.where = f"{self.world.scenario.file}: stocks.{self.name}"
+        self.where = f"{world.scenario.file}: stocks.{stock}"
         cells, self.sea = world.cells, world.once("seas", lambda: movement.seas(world.cells))
         self.routes = [self._routes(n, season) for n, season in enumerate(world.seasons)]
-        self.basin = self.settings.contraction
-        self.margin, self.no_pull = np.zeros(len(cells), bool), np.ones(self.world.size)
+        self.basin, self.margin, self.no_pull = settings.contraction, np.zeros(len(cells), bool), np.ones(world.size)
         if self.basin:
             self._basin = np.array([self.world.full(getattr(self.basin, name)) for name in movement.BASIN])
             self.margin = cells.select(self.basin.margin, -1, f"{self.where}.contraction.margin")
@@ -117,9 +116,7 @@ class Migration:
         rules = {name: r for name, r in self.settings.movement.items() if season in (r.seasons or [season])}
 
         def rule_of(age: int) -> str | None:
-            return next(
-                (name for name in reversed(rules) if within(age + self.settings.youngest_age, rules[name].ages)), None
-            )
+            return next((x for x in reversed(rules) if within(age + self.settings.youngest_age, rules[x].ages)), None)
 
         routes, cells = [], self.world.cells
         for name, run in groupby(range(len(self.settings.age_range)), rule_of):

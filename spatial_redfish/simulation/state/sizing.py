@@ -13,7 +13,7 @@ from spatial_redfish.errors import InputError
 from spatial_redfish.numerics.lanes import aligned_copy
 from spatial_redfish.scenario.life_history import Curve, Growth
 from spatial_redfish.scenario.stocks import Stock
-from spatial_redfish.simulation.kernels import counting
+from spatial_redfish.simulation.kernels import weigh
 from spatial_redfish.simulation.state.clock import Clock
 from spatial_redfish.simulation.state.traits import Traits
 
@@ -117,11 +117,11 @@ class Sizing:
             )
 
         if self._crowded:
-            found = finished(counting.at_growth(by_length(None), sizes.GROWTH_LEVELS, traits.growth, traits.rows))
+            found = finished(sizes.at_growth(by_length(None), traits.growth, traits.rows))
         else:
             found = static(None)
         for name in self._groups:
-            found = counting.blend(found, static(None), static(name), traits.members[name], traits.rows)
+            found = sizes.blend(found, static(None), static(name), traits.members[name], traits.rows)
         return found
 
     def at_length(
@@ -144,15 +144,14 @@ class Sizing:
         if self.traits.can_be_crowded:
             table = self._sizes(None, when).among(among).through(curve)
             for n, (low, high) in enumerate(zip(smallest, [*smallest[1:], np.inf], strict=True)):
-                shares = counting.at_growth(
-                    table.share_between(low, high), sizes.GROWTH_LEVELS, self.traits.growth, self.traits.rows
-                )
-                found[n] = counting.weigh(at_age, shares)
+                shares = sizes.at_growth(table.share_between(low, high), self.traits.growth, self.traits.rows)
+                found[n] = weigh(at_age, shares)
             return found
         for group, fish in self._by_group(at_age):
             table = self._sizes(group, when).among(among).through(curve)
             into = np.searchsorted(smallest, table.classes, side="right") - 1
-            found += counting.sum_groups(table.by_class(fish)[into >= 0], into[into >= 0], len(smallest))
+            for n, counted in zip(into[into >= 0], table.by_class(fish)[into >= 0], strict=True):
+                found[n] += counted
         return found
 
     def mean_length(self) -> np.ndarray:

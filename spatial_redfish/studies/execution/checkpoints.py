@@ -18,7 +18,7 @@ from spatial_redfish.results import store
 from spatial_redfish.simulation.model import Model
 from spatial_redfish.studies.execution.fingerprint import fingerprint
 from spatial_redfish.studies.execution.pieces import Arrays, Piece
-from spatial_redfish.studies.plan import Plan
+from spatial_redfish.studies.plan import ENGINE, Plan
 
 FORMAT = 1
 REPLACEABLE = "files that it may replace"
@@ -32,7 +32,7 @@ class Checkpoints:
         self.manifest, self.overwrite = self.folder / "settings.json", overwrite
         wanted = {"checkpoint format": str(FORMAT), **fingerprint(plan)}
         found = _read(self.manifest)
-        if found and found.get("engine") == "1" and not overwrite:
+        if found and found.get("engine") in [str(n) for n in range(1, ENGINE)] and not overwrite:
             if self._take_over(found):
                 self._require_own_files(found)
                 return
@@ -75,18 +75,16 @@ class Checkpoints:
         plan = self.plan
         if any(found.get(key) != str(getattr(plan, key)) for key in ("seed", "replicates")):
             raise _other_study(self.folder.parent, "seed or replicates")
-        earlier = replace(plan, engine=1, batch_sizes=found.get("batch sizes", ()))
-        asks_no_more = not (plan.best_case or plan.metrics) and plan.model_class is Model
+        earlier = replace(plan, engine=int(found["engine"]), batch_sizes=found.get("batch sizes", ()))
+        asks_no_more = earlier.engine > 1 or not (plan.best_case or plan.metrics or plan.model_class is not Model)
         if asks_no_more and fingerprint(earlier).items() <= found.items() and all(map(self.has, earlier.pieces())):
-            warn(
-                f"{self.folder.parent}: an earlier release ran this study, so it keeps that release's MSY and metrics."
-            )
+            warn(f"{self.folder.parent}: an earlier release ran this study, so it keeps that release's results.")
             self.plan = earlier
             return True
         outputs.claim_folder(self.folder.parent, store.files_in(self.folder.parent), overwrite=False)
         aside = next(filterfalse(os.path.lexists, (self.folder.with_name(f"earlier-pieces-{n}") for n in count(1))))
         self.folder.rename(aside)
-        warn(f"{aside}: these pieces are of an earlier release, whose reference points differ. They are run again.")
+        warn(f"{aside}: these pieces are of an earlier release, whose results may differ. They are run again.")
         return False
 
     def has(self, piece: Piece) -> bool:
