@@ -1,4 +1,4 @@
-"""Ratios of time, each within this run: workers, a rule in NumPy, more replicates and more years."""
+"""Ratios of time, each within this run: workers, a rule in NumPy, a subclass, more replicates and more years."""
 
 import os
 
@@ -26,10 +26,14 @@ def seconds(job, repeats=3) -> float:
     return min(times)
 
 
-def study(procedures="mp20", model="gulf", replicates=1000, workers=1) -> float:
+class Empty(sr.Model):
+    pass
+
+
+def study(procedures="mp20", model="gulf", replicates=1000, workers=1, kind=None) -> float:
     def job():
         with tempfile.TemporaryDirectory() as folder:
-            sr.evaluate(model, procedures, replicates=replicates, workers=workers, out=folder).close()
+            sr.evaluate(model, procedures, replicates=replicates, workers=workers, model=kind, out=folder).close()
 
     return seconds(job)
 
@@ -49,6 +53,8 @@ if __name__ == "__main__":
     ratios = {
         "one worker over two": gain_from_two_workers(10_000),
         "a NumPy rule over a built-in one": study(own_rule) / base,
+        "an empty subclass of the model": study(PROCEDURES, replicates=3000, kind=Empty)
+        / study(PROCEDURES, replicates=3000),
         "ten times the replicates": study(replicates=10_000) / base,
         "ten times the years": study(model=centuries, replicates=400) / study(replicates=400),
     }
