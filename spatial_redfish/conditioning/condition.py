@@ -16,6 +16,7 @@ from spatial_redfish.conditioning.mode import find_mode
 from spatial_redfish.conditioning.parameters import Parameters
 from spatial_redfish.conditioning.past_landings import past_landings
 from spatial_redfish.conditioning.replay import Problem
+from spatial_redfish.conditioning.survey_match import match_surveys
 from spatial_redfish.errors import InputError
 from spatial_redfish.scenario.conditioned import Conditioned
 from spatial_redfish.scenario.loading import ScenarioLike, load_scenario
@@ -92,13 +93,18 @@ def condition(
     by_fleet = dict(zip(settings.fleets, replay.harvest_rate, strict=True)) if len(settings.fleets) > 1 else {}
     biomass = diagnostics.biomass(problem, replay)
     residuals = diagnostics.index_residuals(everything, problem, replay, random)
+    shifts = parameters.stored_shifts(x[:count])
+    match, start = match_surveys(settings, problem, replay, shifts), dict(parameters.start)
+    for path, values in match.catchabilities.items():
+        start[path] = float(f"{values[0]:.6g}")
+        shifts[path] = np.log(values / values[0])
     return Conditioning(
-        scenario=settings,
+        scenario=_like_the_data(settings, match.errors | {path: start[path] for path in match.catchabilities}),
         model=Conditioned(
             *layout,
             replay.harvest_rate.sum(axis=0),
-            parameters.start,
-            parameters.stored_shifts(x[:count]),
+            start,
+            shifts,
             by_fleet=by_fleet,
             fits=diagnostics.stored_fits(settings, data, residuals),
         ),
@@ -115,9 +121,15 @@ def condition(
         kept=drawn.kept,
         r_hat=None if drawn.r_hat is None else float(drawn.r_hat.max()),
         effective_size=None if drawn.effective_size is None else float(drawn.effective_size.min()),
-        notes=everything.notes,
+        notes=everything.notes + match.notes,
         hindcast=hindcast,
     )
+
+
+def _like_the_data(scenario: Scenario, values: dict[str, float]) -> Scenario:
+    found = load_scenario(scenario, values)
+    found.marks.update(dict.fromkeys(values, "fitted: to the level and scatter of the indices"))
+    return found.model_copy(update={"label": scenario.label})
 
 
 def _enough(data: Data) -> bool:

@@ -13,7 +13,7 @@ from spatial_redfish.simulation.setup.world import World
 
 
 def past_landings(scenario: ScenarioLike) -> dict[str, np.ndarray]:
-    """Those of the central history, by the keys of `history.landings`, for every year that the model covers."""
+    """The central history as reported, by the keys of `history.landings`, for every year that the model covers."""
     settings = load_scenario(scenario)
     if (path := conditioned.path_of(settings)) is None:
         raise InputError(f"catch: {settings.file} has no conditioned model to take the landings from. Give a file.")
@@ -27,6 +27,7 @@ def past_landings(scenario: ScenarioLike) -> dict[str, np.ndarray]:
         model.step()
         for fleet, species, unit in product(model.fleets, world.species, world.units):
             if landed := (fleet.harvest_rate[species] * fleet.offered[species])[in_unit == unit].sum():
+                landed *= fleet.settings.catch_reporting.mean or 1.0
                 key = " ".join([fleet.name] * (len(model.fleets) > 1) + [species, f"unit{unit}"])
                 found.setdefault(key, np.zeros(world.time.history_years))[now] += landed
     return found

@@ -32,8 +32,8 @@ RAREST_LENGTH = 1e-4
 class Replay:
     """Arrays have replicates last."""
 
-    indices: list[np.ndarray]
-    """For each index of the data, (year of the history, replicate), before any catchability of its own."""
+    by_species: list[np.ndarray]
+    """For each index of the data, (species, year of the history, replicate), before any catchability of its own."""
     lengths: list[np.ndarray]
     """(year, class, replicate), as the data's."""
     landed: np.ndarray
@@ -46,6 +46,10 @@ class Replay:
     """(year, stock)"""
     harvest_rate: np.ndarray | None
     """If asked for: fleets, and then the axes of a conditioned model's."""
+
+    @property
+    def indices(self) -> list[np.ndarray]:
+        return [each.sum(axis=0) for each in self.by_species]
 
 
 class _Replayed(Model):
@@ -129,7 +133,8 @@ class Problem:
                 log_biomass[row] = np.log(np.maximum(biomass, 1e-12))
                 errors[row] += self._feedback[row] * (log_biomass[row] - self._anchor[row])
             for limit in limits:
-                limit.amount = limit.amount * np.exp(errors[self.fished[now, limit.species]])
+                reported = model.fleets[limit.fleet].settings.catch_reporting.mean or 1.0
+                limit.amount = limit.amount * np.exp(errors[self.fished[now, limit.species]]) / reported
                 wanted[now] += limit.amount
 
         model, rates = _Replayed(world, adjust, data.lengths), []
@@ -139,22 +144,18 @@ class Problem:
             if keep_rates:
                 rates.append(np.array([past.harvest_rates(haul, season) for haul in model._ledger.hauls]))
         record, years = model.record, model.now
+        surveys = list(self.scenario.surveys)
         indices = [
-            sum(
-                record["large_index" if each.large else "index"][
-                    :years, list(self.scenario.surveys).index(each.survey), world.species.index(name)
-                ]
-                for name in each.species
-            )
-            for each in data.indices
+            record["large_index" if x.large else "index"][:years, surveys.index(x.survey)].swapaxes(0, 1)[
+                [world.species.index(name) for name in x.species]
+            ]
+            for x in data.indices
         ]
         landed = np.divide(record["landings"][:years], wanted, out=np.ones((years, world.size)), where=wanted > 0)
         stored = (
             np.moveaxis(np.reshape(rates, (years, len(model.seasons), *rates[0].shape)), 2, 0) if keep_rates else None
         )
-        result = Replay(
-            list(map(np.asarray, indices)), model.shares, landed, errors, log_biomass, record["ssb"][:years], stored
-        )
+        result = Replay(indices, model.shares, landed, errors, log_biomass, record["ssb"][:years], stored)
         model.discard()
         world.discard()
         return result
@@ -196,7 +197,7 @@ class Problem:
 
 
 def _exact_history(scenario: Scenario, data: Data) -> dict[str, Any]:
-    """Overrides for a history that ends with the data, lands its catches, and surveys every year without error."""
+    """Overrides for a history that ends with the data, lands its catches, and has no luck in fish or surveys."""
     overrides: dict[str, Any] = {
         "history.landings": data.landings,
         "time.first_projection_year": data.last_year + 1,
@@ -204,8 +205,11 @@ def _exact_history(scenario: Scenario, data: Data) -> dict[str, Any]:
         "future_recruitment.method": "average",
         "future_recruitment.regimes": None,
         "stocks.*.reference_years": None,
+        "stocks.*.mortality_cv": 0,
         "objectives": None,
     }
+    for name, stock in scenario.stocks.items():
+        overrides |= {f"stocks.{name}.movement.{rule}.cv": 0 for rule in stock.movement}
     for name, survey in scenario.surveys.items():
         years = [int(each.years.min()) for each in data.series if each.survey == name]
         schedule = {"first_year": min(years, default=data.last_year + 1), "every": 1, "missed_years": [], "tows": None}

@@ -46,6 +46,16 @@ class Conditioned:
     def last_year(self) -> int:
         return self.first_year + len(self.harvest_rate) - 1
 
+    @property
+    def is_fitted(self) -> bool:
+        """Whether `condition` made it from indices. The paper's models were made from its tables instead."""
+        return bool(self.fits) or '"misfit"' in self.method
+
+    @property
+    def error_centre(self) -> str:
+        """That of surveys which state none. Format 1 is still projected as its release did, with a warning."""
+        return "median" if self.is_fitted and self.format > 1 else "mean"
+
     def values(self, path: str) -> np.ndarray:
         """Every draw of a setting."""
         return draws.shifted(path, self.start[path], self.shifts[path])

@@ -1,7 +1,7 @@
 """Settings for surveys."""
 
 from collections.abc import Sequence
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -31,7 +31,7 @@ class SurveyedSpecies(Settings):
     """Share seen: a curve, or values at age. All are seen by default."""
     large_from: NonNegative = 0.0
     """The large-fish index counts fish of this length and up, cm, without selectivity."""
-    large_catchability: Positive | None = None
+    large_catchability: Annotated[Positive, Varied(LOG)] | None = None
     """Catchability of the large-fish index, if it differs."""
     large_error_sd: Spread | None = None
     """Its standard deviation, if it differs."""
@@ -77,8 +77,11 @@ class Survey(Settings):
     """Years in which it was due and did not run."""
     miss_probability: Share = 0.0
     """The chance that it is missed in a year of the projection. Its first year is never missed by chance."""
+    error_centre: Literal["mean", "median"] | None = None
+    """Which of the two is 1 for its lognormal errors. By default the median if the conditioned model was fitted to
+    indices, since fits take it so, and otherwise the mean."""
     past_median_unbiased: bool = False
-    """Give the history's errors a median of 1, like residuals from a fit. Otherwise their mean is 1."""
+    """Give the history's errors a median of 1, whatever error_centre says."""
     perfect: bool = False
     """Report the true biomass, for perfect-information references."""
     species: Annotated[dict[str, SurveyedSpecies], Changeable("*")] = Field(default_factory=dict)

@@ -26,6 +26,9 @@ def check_scenario(scenario: Scenario) -> World:
     for key in scenario.history.landings or {}:
         if (unit := scenario.scope_of(key).unit) not in (None, *world.units):
             raise InputError(f"{scenario.file}: history.landings.{key}: there is no Unit {unit}. See geography.units.")
+    if (stored := world.conditioned) and stored.is_fitted and stored.error_centre == "mean":
+        for name in (name for name, survey in scenario.surveys.items() if survey.error_centre is None):
+            warn(f'{scenario.file}: surveys.{name}: it is simulated lower than fitted. Add error_centre = "median".')
     for message in idle.in_scenario(scenario):
         warn(f"{scenario.file}: {message}")
     return world

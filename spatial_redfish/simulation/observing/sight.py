@@ -40,7 +40,8 @@ class Sight:
     def __init__(self, survey: str, species: str, in_reach: Mapping[Population, np.ndarray], clock: Clock) -> None:
         settings = clock.settings.surveys[survey]
         self.survey, self.species, self.clock, self.gear = survey, species, clock, gear_of(settings, species)
-        self.catchabilities = self.gear.catchability, self.gear.large_catchability or self.gear.catchability
+        usual, large = self.gear.catchability, self.gear.large_catchability
+        self.catchabilities = usual, usual if large is None else large
         self._cells = coverage(clock.world, survey, settings)
         self._seen = [each for each in in_reach.items() if each[0].species == species]
 

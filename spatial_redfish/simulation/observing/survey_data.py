@@ -81,7 +81,8 @@ class SurveyData:
         """This year's factors on the two indices, with their catchabilities. Every procedure meets the same."""
         gear, noise = sight.gear, self.world.noise(f"survey/{self.name}/{sight.species}")[self.clock.now, 0]
         large_sd = gear.error_sd if gear.large_error_sd is None else gear.large_error_sd
-        centred = self.clock.in_history and self.settings.past_median_unbiased
+        centred = (self.settings.error_centre or self.world.error_centre) == "median"
+        centred |= self.clock.in_history and self.settings.past_median_unbiased
         return [
             catchability * np.exp(sd * noise - (0 if centred else sd**2 / 2))
             for catchability, sd in zip(sight.catchabilities, (gear.error_sd, large_sd), strict=True)

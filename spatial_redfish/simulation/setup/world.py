@@ -42,6 +42,7 @@ class World:
         self.area, self.nothing = self.cells.area_km2[:, None], np.zeros((len(self.cells), self.size))
         self._memo: dict[Hashable, Any] = {}
         self.conditioned = load_conditioned(scenario)
+        self.error_centre = self.conditioned.error_centre if self.conditioned else "mean"
         if self.conditioned:
             self.draws = self.conditioned.draws_for(self.replicates, scenario.history.uncertainty)
             shifts = self.conditioned.departures(self.draws)
