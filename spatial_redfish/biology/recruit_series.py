@@ -22,13 +22,16 @@ def all_year_classes(
     The last year class of the history recruits in the projection, so it is the first one drawn.
     """
     known = max(scenario.time.history_years - 1, 0)
-    drawn = _drawn(scenario, streams, len(by_year) - known)
-    found = {
-        name: _strengths(central, scenario, stored, name, drawn[name])
-        if stock.spawns
-        else _pulses(scenario, by_year, streams, name, known)
-        for name, stock in scenario.stocks.items()
-    }
+    curves = [name for name, stock in scenario.stocks.items() if stock.spawns]
+    listed = {name: _listed(central, scenario, stored, name, len(streams.replicates)) for name in curves}
+    drawn, found = _drawn(scenario, streams, listed, known), dict[str, np.ndarray]()
+    for name, stock in scenario.stocks.items():
+        if stock.spawns:  # format 1 was fitted with every year corrected
+            usual = _correction(stock.recruitment.sigma) if stored and stored.format == 1 else 1.0
+            unlisted = np.concatenate([np.full_like(listed[name][:known], usual), drawn[name]])
+            found[name] = np.where(np.isnan(listed[name]), unlisted, listed[name])
+        else:
+            found[name] = _pulses(scenario, by_year, streams, name, known)
     for label, regime in scenario.future_recruitment.regimes.items():
         factor = np.where(_in_regime(scenario.time.years, streams, label, regime, known), regime.multiplier, 1.0)
         for name in found.keys() & (regime.stocks or found):
@@ -36,17 +39,16 @@ def all_year_classes(
     return found
 
 
-def _strengths(
-    central: Scenario, scenario: Scenario, stored: Conditioned | None, stock: str, drawn: np.ndarray
-) -> np.ndarray:
+def _listed(central: Scenario, scenario: Scenario, stored: Conditioned | None, stock: str, size: int) -> np.ndarray:
+    """(year class, replicate): the multipliers that are listed or fitted, and NaN for the rest."""
     correction, given = _correction(scenario.stocks[stock].recruitment.sigma), _given(scenario, stock)
-    year, known = np.arange(min(len(given), len(scenario.time.years))), len(scenario.time.years) - len(drawn)
+    strengths = np.full((len(scenario.time.years), size), np.nan)
+    year = np.arange(min(len(given), len(strengths)))
     # A fit extends the list, but a year class that it adds starts from the curve.
-    corrected, unlisted = year < len(central.stocks[stock].recruitment.strengths), 1.0
+    corrected = year < len(central.stocks[stock].recruitment.strengths)
     if stored and stored.format == 1:  # fitted with every year corrected and its last one drawn
-        year = year[(year < known) | (year > stored.last_year - stored.first_year)]
-        corrected, unlisted = np.ones(len(year), bool), correction
-    strengths = np.concatenate([np.full((known, drawn.shape[1]), unlisted), drawn])
+        year = year[(year < scenario.time.history_years - 1) | (year > stored.last_year - stored.first_year)]
+        corrected = np.ones(len(year), bool)
     strengths[year] = given[year] * np.where(corrected, correction, 1.0)[:, None]
     return strengths
 
@@ -61,8 +63,8 @@ def _correction(sigma: float | None) -> float:
     return float(np.exp(-0.5 * (sigma or 0) ** 2))
 
 
-def _drawn(scenario: Scenario, streams: Streams, years: int) -> dict[str, np.ndarray]:
-    rules, size = scenario.future_recruitment, len(streams.replicates)
+def _drawn(scenario: Scenario, streams: Streams, listed: dict[str, np.ndarray], known: int) -> dict[str, np.ndarray]:
+    rules, size, years = scenario.future_recruitment, len(streams.replicates), len(scenario.time.years) - known
     stocks = {name: stock.recruitment for name, stock in scenario.stocks.items() if stock.spawns}
     if rules.method == "average" or not stocks:
         return {name: np.ones((years, size)) for name in stocks}
@@ -72,8 +74,10 @@ def _drawn(scenario: Scenario, streams: Streams, years: int) -> dict[str, np.nda
 
     try:
         if rules.method == "parametric":
-            strengths = year_classes.parametric(stocks, rules, years, size, uniforms)
             sigmas = [x.sigma if x.sigma is not None and x.deviate_sd else x.deviate_sd for x in stocks.values()]
+            deviates = np.stack([np.log(listed[name] / _correction(sigmas[n])) for n, name in enumerate(stocks)], 1)
+            deviates[:, [rules.recursion == "published" or not x.deviate_sd for x in stocks.values()]] = np.nan
+            strengths = year_classes.parametric(stocks, rules, deviates, known, uniforms)
         else:
             first, last = (year - scenario.time.first_year for year in scenario.source_year_classes)
             past = np.stack([_given(scenario, name)[first : last + 1] * np.ones(size) for name in stocks], axis=1)
@@ -93,7 +97,7 @@ def _pulses(scenario: Scenario, by_year: Sequence[Scenario], streams: Streams, s
     for period in {id(each): each for each in by_year}.values():
         years, settings = [each is period for each in by_year], period.stocks[stock].recruitment
         is_pulse = listed[:, None] | (drawn[:, None] & (chance < settings.pulse_probability))
-        found[years] = recruitment.pulses(settings, is_pulse, noise * drawn[:, None])[years]
+        found[years] = recruitment.pulses(settings, is_pulse, noise, drawn[:, None])[years]
     return found
 
 

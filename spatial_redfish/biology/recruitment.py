@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtr
 
 from spatial_redfish.biology import schedules
 from spatial_redfish.scenario.stocks import Recruitment, Stock
@@ -60,6 +61,23 @@ def compensation_ratio(steepness: float) -> float:
     return 4 * steepness / (1 - steepness + 1e-15 * (steepness == 1))
 
 
-def pulses(settings: Recruitment, is_pulse: np.ndarray, normal: np.ndarray | float) -> np.ndarray:
-    """Recruits, millions, given which years have a pulse and standard normal noise."""
-    return np.where(is_pulse, settings.pulse, settings.usual) * np.maximum(1 + settings.cv * normal, 0)
+def pulses(settings: Recruitment, is_pulse: np.ndarray, normal: np.ndarray, varies: np.ndarray) -> np.ndarray:
+    """Recruits, millions, given which years have a pulse, standard normal noise, and the years that take it."""
+    luck = np.where(varies, _never_negative(normal, settings.cv), 1)
+    return np.where(is_pulse, settings.pulse, settings.usual) * luck
+
+
+def _never_negative(normal: np.ndarray, cv: float) -> np.ndarray:
+    """A normal variable that is cut off at zero, and then has a mean of 1 and this CV."""
+
+    def moments(centre: float) -> tuple[float, float]:
+        above, density = ndtr(centre), np.exp(-(centre**2) / 2) / np.sqrt(2 * np.pi)
+        return centre * above + density, (centre**2 + 1) * above + centre * density
+
+    if cv < 0.1:  # it is never cut
+        return 1 + cv * normal
+    low, high = -5.0, 11.0
+    for _ in range(50):
+        mean, square = moments(centre := (low + high) / 2)
+        low, high = (centre, high) if square / mean**2 - 1 > cv**2 else (low, centre)
+    return np.maximum(centre + normal, 0) / mean

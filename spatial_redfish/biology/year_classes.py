@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from spatial_redfish.errors import InputError
+from spatial_redfish.scenario.recursion import Step, step_of
 from spatial_redfish.scenario.stocks import FutureRecruitment, Recruitment
 
 WINDOW = 40
@@ -48,38 +49,46 @@ def from_blocks(
 
 
 def parametric(
-    stocks: dict[str, Recruitment], rules: FutureRecruitment, years: int, replicates: int, uniforms: Uniforms
+    stocks: dict[str, Recruitment], rules: FutureRecruitment, listed: np.ndarray, known: int, uniforms: Uniforms
 ) -> np.ndarray:
-    """Lognormal strengths with lag-1 memory. In a drought they are drawn below the strong threshold."""
-    names = list(stocks)
+    """Lognormal strengths with lag-1 memory, from year `known` on. In a drought they are drawn below the strong ones.
+
+    `listed` has the deviates (year, stock, replicate) of every year, which are NaN where they are to be drawn.
+    """
+    names, (years, _, replicates) = list(stocks), listed.shape
     order = sorted(range(len(names)), key=lambda n: stocks[names[n]].follows is not None)
+    steps = [step_of(each, stocks.get(each.follows or ""), rules) for each in stocks.values()]
+    leaders = [names.index(stocks[name].follows or name) for name in names]
+    ahead = np.concatenate([listed[known:], np.full((WINDOW, *listed.shape[1:]), np.nan)])
 
     def propose(start: int, earlier: np.ndarray, which: np.ndarray, draw: Callable[[int], np.ndarray]) -> np.ndarray:
         chance = draw((WINDOW + 1) * len(names)).reshape(WINDOW + 1, len(names), -1).clip(1e-16)
-        spread = np.array([[stock.deviate_sd] for stock in stocks.values()])
-        deviates = np.empty(chance.shape)
-        deviates[0] = np.log(earlier[-1]) if start else spread * ndtri(chance[0])
+        deviates = np.zeros(chance.shape)
+        deviates[0] = np.log(earlier[-1]) if start else _latest(stocks, steps, listed[:known, :, which], chance[0])
         for year in range(1, WINDOW + 1):
             for n in order:
-                mean, sd = _next_deviate(stocks, names, n, deviates[year - 1], deviates[year])
+                lag, led, sd, _ = steps[n]
+                mean = lag * deviates[year - 1, n] + led * deviates[year, leaders[n]]
                 dry = start + year <= rules.drought_years and sd > 0
                 weak = ndtr((np.log(rules.strong) - mean) / sd) if dry else 1.0
-                deviates[year, n] = mean + sd * ndtri(chance[year, n] * weak)
+                given = ahead[start + year - 1, n, which]
+                deviates[year, n] = np.where(np.isnan(given), mean + sd * ndtri(chance[year, n] * weak), given)
         return np.exp(deviates[1:])
 
-    return _conditional(propose, rules, (years, len(names), replicates), uniforms)
+    return _conditional(propose, rules, (years - known, len(names), replicates), uniforms)
 
 
-def _next_deviate(
-    stocks: dict[str, Recruitment], names: Sequence[str], n: int, last: np.ndarray, now: np.ndarray
-) -> tuple[np.ndarray, float]:
-    """Mean and standard deviation of stock n's deviate, given last year's and this year's leaders'."""
-    own = stocks[names[n]]
-    mean, variance = own.autocorrelation * last[n], 1 - own.autocorrelation**2
-    if own.follows is not None and (leader_sd := stocks[own.follows].deviate_sd) > 0:
-        led = own.cross_correlation * own.deviate_sd / leader_sd * now[names.index(own.follows)]
-        mean, variance = 0.5**0.5 * (mean + led), 0.5 * (variance + 1 - own.cross_correlation**2)
-    return mean, own.deviate_sd * variance**0.5
+def _latest(stocks: dict[str, Recruitment], steps: Sequence[Step], past: np.ndarray, chance: np.ndarray) -> np.ndarray:
+    """The deviates (stock, replicate) of the year before the first that is drawn, from the last that were listed."""
+    noise, found = ndtri(chance), np.zeros(chance.shape)
+    for n, (stock, step) in enumerate(zip(stocks.values(), steps, strict=True)):
+        shared = step.correlation * noise[list(stocks).index(stock.follows)] if stock.follows else 0
+        luck, memory = shared + (1 - step.correlation**2) ** 0.5 * noise[n], 0.0
+        for year in np.flatnonzero(~np.isnan(past[:, n, 0]))[-1:]:
+            memory = stock.autocorrelation ** (len(past) - 1 - year)
+            found[n] = memory * past[year, n]
+        found[n] += stock.deviate_sd * (1 - memory**2) ** 0.5 * luck
+    return found
 
 
 def _conditional(

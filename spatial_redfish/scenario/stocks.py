@@ -30,7 +30,7 @@ class Recruitment(Settings):
     unfished_recruits: Annotated[Positive, Changeable(), Varied(LOG)] | None = None
     """Curves: mean recruits of the unfished stock, millions."""
     unfished_ssb: Annotated[Positive, Changeable(), Varied(LOG)] | None = None
-    """Curves: unfished spawning biomass, kt. If given, it replaces unfished_recruits."""
+    """Curves: unfished spawning biomass under the first year's biology, kt. If given, it replaces unfished_recruits."""
     steepness: Annotated[float, Field(gt=0.2, le=1), Changeable(), Varied(between(0.2, 1))] | None = None
     """Curves: the share of unfished recruitment at a fifth of the unfished spawners. A Ricker curve instead gets
     the slope at the origin that Beverton-Holt's would have."""
@@ -45,11 +45,12 @@ class Recruitment(Settings):
     deviate_sd: Spread = 0.0
     """Parametric future: standard deviation of log year-class strength."""
     autocorrelation: Annotated[float, Field(gt=-1, lt=1)] = 0.0
-    """Parametric future: the lag-1 term."""
+    """Parametric future: the correlation of those logarithms from one year to the next. The future carries on from
+    the last listed strength."""
     follows: str | None = None
-    """Parametric future: a stock whose deviates drive half of this one's."""
+    """Parametric future: a stock whose deviates explain up to half of the variance of this one's."""
     cross_correlation: Annotated[float, Field(ge=-1, le=1)] = 1.0
-    """Parametric future: the term on the stock that it follows."""
+    """Parametric future: how closely it follows that stock. Their deviates correlate by 0.71 times this."""
     usual: Annotated[NonNegative, Changeable()] = 0.0
     """Pulses: mean recruits in an ordinary year, millions."""
     pulse: Annotated[NonNegative, Changeable(), Varied(LOG)] = 0.0
@@ -118,10 +119,13 @@ class Regime(Settings):
 
 
 class FutureRecruitment(Settings):
-    """How year-class strengths are drawn in the projection."""
+    """How year-class strengths are drawn in the projection. Spacing rules, a drought or a cap lower their mean."""
 
     method: Literal["blocks", "parametric", "average"] = "parametric"
     """Blocks of past strengths, correlated lognormal deviates, or the bare stock-recruit curve."""
+    recursion: Literal["exact", "published"] = "exact"
+    """Parametric: keep each stock's stated spread and correlations, or take them as the terms of the recursion in
+    McAllister et al. 2021, Appendix D, which starts afresh."""
     source_year_classes: Span | None = None
     """Blocks: the year classes to draw from; all of them by default."""
     block_years: Annotated[int, Field(ge=1, le=40)] = 5

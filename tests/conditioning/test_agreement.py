@@ -18,7 +18,7 @@ CASES = {
         {"surveys.spring.species.cod.large_from": 50},
         {"spring_cpue": ("index", 7, 0.2), "spring_large_kt": ("large_index", 1, 0.5)},
     ),
-    "of two species together": (LING, {"spring_kt": ("index", 1, 0.25)}),
+    "of two species together": (LING | {"conditioning.estimate.size.shared": True}, {"spring_kt": ("index", 1, 0.25)}),
     "with luck in the deaths and catches under-reported": (
         {"stocks.cod.mortality_cv": 0.1, "fleets.boats.catch_reporting.mean": 0.5},
         {"spring_kt": ("index", 1, 0.4)},
@@ -40,7 +40,7 @@ def test_a_fit_and_its_simulation_agree(case, tmp_path):
     fit = sr.condition(scenario, catch=catch, index=pd.DataFrame({"year": YEARS, **data}), draws=100, retrospective=0)
     fit.save(tmp_path)
     run = sr.simulate(tmp_path / "scenario.toml", replicates=200).sel(year=YEARS)
-    assert run.reported_landings.median() == pytest.approx(catch.catch_kt.mean(), rel=0.03)
+    assert run.reported_landings.mean() == pytest.approx(catch.catch_kt.mean(), rel=0.03)
     for heading, (name, *_) in series.items():
         simulated, real = np.log(run[name].sum("species").values[..., 0]), np.log(data[heading])
         trend = simulated.mean(axis=0)

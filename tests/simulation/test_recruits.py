@@ -85,6 +85,6 @@ def test_fish_start_where_their_past_would_have_left_them():
 @given(ponds())
 def test_any_unfished_stock_without_noise_stays_put_in_every_cell(scenario):
     calm = {"stocks.*.movement.*.cv": 0, "stocks.fish.mortality_cv": 0, "stocks.fish.recruitment.deviate_sd": 0}
-    calm |= {"history.landings": None, "stocks.fish.losses": None, "stocks.fish.youngest_age": 1}
+    calm |= {"history.landings": None, "stocks.fish.losses": None}
     biomass = sr.simulate(scenario, replicates=1, overrides=calm).biomass.sel(stock=["fish", "other"])[0].values
     np.testing.assert_allclose(biomass, np.broadcast_to(biomass[0], biomass.shape), rtol=1e-8, atol=1e-9)

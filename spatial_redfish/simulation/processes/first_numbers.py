@@ -26,13 +26,12 @@ def first_numbers(fish: Population, migration: Migration, world: World) -> np.nd
         at_age = at_age / at_age.cumsum(axis=0)[-1] * base.initial_numbers
     else:
         at_age = at_age * (world.curves[fish.name].unfished_recruits if base.spawns else 0.0)
-    at_age = world.full(at_age)
-    if not (base.youngest_age or has_first_recruits(base)):
-        at_age[0] = 0
+    at_age, unborn = world.full(at_age), not (base.youngest_age or has_first_recruits(base))
+    once_born, at_age[0] = at_age.copy(), at_age[0] * (not unborn)
     in_nursery = world.conditioned is not None and world.conditioned.format == 1  # as it was fitted
     if in_nursery or len(world.cells) == 1 or not at_age.any():
         return at_age[:, None] * migration.settling(weigh(at_age, fish.weight))
-    return at_age[:, None] * _whereabouts(fish, migration, world, at_age)
+    return at_age[:, None] * _whereabouts(fish, migration, world, once_born)
 
 
 def has_first_recruits(settings: Stock) -> bool:
@@ -51,25 +50,32 @@ def _by_place(world: World, stock: str, places: dict[str, AtAge]) -> np.ndarray:
 def _whereabouts(fish: Population, migration: Migration, world: World, at_age: np.ndarray) -> np.ndarray:
     """(age, cell, replicate): shares, found by following one year class through its life."""
     base = world.scenario.stocks[fish.name]
-    mortality = schedules.natural_mortality(base)
-    biomass = [
-        weigh(
-            at_age * np.exp(-schedules.natural_mortality(base, 0, gone)),
-            fish.sizing.schedule("weight", Sizes.weight, into_year=gone),
-        )
-        for gone in world.time.season_starts
-    ]
-    pulls, only_row = [migration.pull(each) for each in biomass], np.zeros(1, np.int64)
+    mortality, born = (
+        schedules.natural_mortality(base),
+        0 if base.youngest_age else world.time.place_of(base.spawning_time)[0],
+    )
+
+    def biomass(season: int, *, with_newborn: bool) -> np.ndarray:
+        gone = world.season_starts[season]
+        lived = schedules.natural_mortality(base, 0, gone)
+        if not base.youngest_age:
+            lived[0] = (
+                lived[0] - schedules.natural_mortality(base, 0, base.spawning_time)[0] if with_newborn else np.inf
+            )
+        return weigh(at_age * np.exp(-lived), fish.sizing.schedule("weight", Sizes.weight, into_year=gone))
+
+    seasons = range(len(world.seasons))
+    pulls, only_row = [migration.pull(biomass(n, with_newborn=n >= born)) for n in seasons], np.zeros(1, np.int64)
 
     def a_year_on(shares: np.ndarray, age: int) -> np.ndarray:
         cohort = shares[None].copy()
-        for routes, pull in zip(migration.routes, pulls, strict=True):
-            for route in routes:
+        for season in seasons[0 if age else born :]:
+            for route in migration.routes[season]:
                 if route.ages.start <= age < route.ages.stop:
-                    migration.follow(route, cohort, only_row, pull)
+                    migration.follow(route, cohort, only_row, pulls[season])
         return cohort[0]
 
-    found = [migration.settling(biomass[-1])]
+    found = [migration.settling(biomass(-1 if base.youngest_age else max(born - 1, 0), with_newborn=False))]
     for age in range(len(fish.ages) - 1):
         found.append(a_year_on(found[-1], age))
     if not base.emigrates:
