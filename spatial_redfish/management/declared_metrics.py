@@ -43,7 +43,7 @@ def _score(settings: MetricSettings, outcome: Outcome) -> np.ndarray:
         if settings.due_to_fishing:
             values = values & ~TESTS[tests[0]](outcome.no_fishing_ssb, level)
     elif yardstick is not None:
-        values = _ratio(values, yardstick)
+        values = np.minimum(_ratio(values, yardstick), 1 if settings.of in CHANGES else np.inf)
     window = _window(settings, outcome.years)
     return np.where(missing[:, window].any(axis=1), np.nan, _over_years(settings.over_years or "mean", values, window))
 
@@ -101,8 +101,9 @@ def _over_years(way: str, values: np.ndarray, window: slice) -> np.ndarray:
             return chosen.max(axis=1)
         case "last":
             return chosen[:, -1]
-        case "variation":  # unlike a mean of ratios, it survives a zero
-            return _ratio(_total(_steps(1.0 * values)[:, window]), _total(chosen))
+        case "variation":  # the fall from the year before counts as a change, so that year is the least to divide by
+            before = _year_before(values)[:, window][:, 0]
+            return _ratio(_total(_steps(1.0 * values)[:, window]), np.maximum(_total(chosen), before))
         case "cv":
             mean = _mean(chosen)
             return _ratio(np.sqrt(_total((chosen - mean[:, None]) ** 2) / max(chosen.shape[1] - 1, 1)), mean)

@@ -3,9 +3,11 @@
 import numpy as np
 import xarray as xr
 
+from spatial_redfish.results.stored_metrics import metrics_of
 from spatial_redfish.results.words import Words
 
 ENGLISH = Words()
+MANY_FUTURES = 30
 NOTICEABLE = 0.01
 """Of a year's landings."""
 
@@ -63,6 +65,22 @@ def failed_fits(results: xr.Dataset, say: Words = ENGLISH) -> list[str]:
         for name, fits, failed in totals[["fits", "failed_fits"]].itertuples()
         if failed
     ]
+
+
+def swamped_metrics(study: xr.Dataset) -> list[str]:
+    """A line for each metric whose mean over many futures is mostly that of one."""
+    metrics, found = metrics_of(study), {}
+    for model in study["model"].values if study.sizes["replicate"] >= MANY_FUTURES else ():
+        scores = np.abs(study["score"].sel(model=model).transpose("criterion", "procedure", "replicate").values)
+        largest = scores.max(axis=-1)
+        for k, n in np.argwhere(largest > np.maximum(scores.sum(axis=-1) / 2, 1)):
+            metric = metrics[name := study["metric"].values[k]]
+            if metric.quantile is None and metric.unit != "years":
+                found[name] = (
+                    f"{name}: one future makes up most of its mean, for {study['procedure'].values[n]} under {model}. "
+                    "Score its median, with quantile = 0.5."
+                )
+    return list(found.values())
 
 
 def failures(study: xr.Dataset) -> list[str]:

@@ -63,7 +63,7 @@ class Yardsticks:
 
     @cached_property
     def unfished_ssb(self) -> np.ndarray:
-        return self._by_stock(lambda name: self.world.curves[name].unfished_ssb)
+        return self._by_point("ssb0", self.history.now)
 
     @cached_property
     def no_fishing_ssb(self) -> np.ndarray:

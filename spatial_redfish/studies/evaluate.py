@@ -13,7 +13,7 @@ from spatial_redfish.capacity import require_disk, require_memory
 from spatial_redfish.checks import whole_number
 from spatial_redfish.errors import warn
 from spatial_redfish.results import metric_tables, store
-from spatial_redfish.results.cautions import failures, untaken_landings
+from spatial_redfish.results.cautions import failures, swamped_metrics, untaken_landings
 from spatial_redfish.scenario.loading import ScenarioLike, load_scenario
 from spatial_redfish.simulation.model import Model
 from spatial_redfish.studies.execution.assembly import Layout, assemble
@@ -82,7 +82,7 @@ def evaluate(
         require_memory(Layout(plan).nbytes, "Give `out` a folder, or ask for fewer replicates.")
         with tempfile.TemporaryDirectory() as folder, run_plan(plan, Path(folder), compress=False, **options) as stored:
             study = stored.load()
-    for message in failures(study) + untaken_landings(study):
+    for message in failures(study) + untaken_landings(study) + swamped_metrics(study):
         warn(message)
     return study
 

@@ -221,3 +221,31 @@ def test_years_that_would_have_been_bad_anyway_are_not_due_to_fishing(runs):
     assert (
         value(table, "harm", "rate0") == 0 < value(table, "harm", "rate4") == pytest.approx(low["rate4"] - low["rate0"])
     )
+
+
+def test_a_trickle_after_a_closure_does_not_blow_up_the_measures_of_change():
+    def landing(trickle):
+        return lambda seen: {2011: 20.0, 2021: trickle, 2022: 20.0 * (trickle > 1e-3)}.get(seen.year, 0.0)
+
+    change = {"objectives.metrics.swing": {"of": "catch_change"}}
+    rules = {"shut": landing(0), "trickle": landing(1e-3), "reopened": landing(2e-3)}
+    table = sr.metrics_table(sr.evaluate(sr.load_scenario(COD, change), rules, replicates=1))
+    found = table.set_index(["metric", "procedure"]).value
+    assert found["catch_variation"][["shut", "trickle"]].values == pytest.approx(1, abs=1e-3)
+    assert found["swing", "reopened"] == pytest.approx(4 / 20)
+
+
+def test_a_mean_that_one_future_makes_up_is_named():
+    def lottery(outcome):
+        return np.where(np.arange(len(outcome.catch)) == 3, 1e4, 1.0)
+
+    with pytest.warns(sr.InputWarning, match="lottery: one future makes up most"):
+        sr.evaluate(COD, "no-fishing", replicates=40, objectives=sr.Metric("lottery", lottery))
+
+
+def test_the_unfished_biomass_is_one_number_which_an_unfished_stock_settles_at():
+    lighter = {"years": [2003, 2300], "multiply": {"stocks.cod.growth.weight_coefficient": 0.6}}
+    settings = {"changes.lighter": lighter, "objectives.reference": "unfished", "time.last_year": 2200}
+    scenario = sr.load_scenario(COD, settings)
+    run, printed = sr.simulate(scenario, replicates=1), sr.reference_points(scenario)["cod"]["ssb0"]
+    assert [run.unfished_ssb.item(), run.lrp.item() / 0.4, run.ssb[0, -1].item()] == pytest.approx([printed] * 3)
