@@ -43,6 +43,8 @@ class Parameters:
         if not self.each:
             raise InputError(f"{scenario.file}: conditioning.estimate: it leaves nothing to fit. Name some settings.")
         self.start = {path: paths.get(table, tuple(path.split("."))) for p in self.each for path in p.settings}
+        if scenario.history.fleets and any(path.startswith("fleets.") for path in self.start):
+            raise InputError(f"{scenario.file}: history.fleets: no fleet can be estimated beside them. Remove them.")
         self._stocks = scenario.stocks
         self.names = [each.name for each in self.each]
         self._year_classes = max((each.years.stop for each in self.each if each.years), default=0)

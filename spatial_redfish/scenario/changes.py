@@ -14,7 +14,7 @@ from spatial_redfish.scenario.traits import Changeable
 
 def by_year(scenario: Scenario) -> list[Scenario]:
     """The settings of every year. Years under the same changes share one object."""
-    periods: dict[tuple[str, ...], Scenario] = {(): scenario}
+    periods: dict[tuple[tuple[str, ...], bool], Scenario] = {((), False): scenario}
     years = []
     for year in scenario.time.years:
         active = tuple(
@@ -22,9 +22,10 @@ def by_year(scenario: Scenario) -> list[Scenario]:
             for name, change in scenario.changes.items()
             if within(year, change.years) or (change.again and within(year, change.again))
         )
-        if active not in periods:
-            periods[active] = _changed(scenario, active)
-        years.append(periods[active])
+        period = active, bool(scenario.history.fleets) and year < scenario.time.first_projection_year
+        if period not in periods:
+            periods[period] = _changed(scenario, *period)
+        years.append(periods[period])
     return years
 
 
@@ -46,8 +47,12 @@ def with_values_at_age(settings: Sequence[Scenario], years: Sequence[int]) -> li
     return result
 
 
-def _changed(scenario: Scenario, names: tuple[str, ...]) -> Scenario:
+def _changed(scenario: Scenario, names: tuple[str, ...], with_past_fleets: bool) -> Scenario:
     table = scenario.model_dump(exclude_none=True)
+    if with_past_fleets:
+        past = table["history"]["fleets"]
+        table["fleets"] = {name: past.get(name, fleet | {"share": 0.0}) for name, fleet in table["fleets"].items()}
+        table["fleets"] = {name: fleet | {"like": None} for name, fleet in table["fleets"].items()}
     for name in names:
         change, where = scenario.changes[name], f"{scenario.file}: changes.{name}"
         for path, value in change.set.items():
@@ -59,7 +64,8 @@ def _changed(scenario: Scenario, names: tuple[str, ...]) -> Scenario:
                 if not (isinstance(usual, float) or isinstance(value_at(scenario, keys), AtAge)):
                     raise InputError(f"{where}: '{path}' is not a quantity. Use set, not multiply.")
                 paths.put(table, keys, _times(usual, factor))
-    changed = paths.validate(Scenario, table, lambda _: f"{scenario.file}: changes.{'+'.join(names)}")
+    place = f"changes.{'+'.join(names)}" if names else "history.fleets"
+    changed = paths.validate(Scenario, table, lambda _: f"{scenario.file}: {place}")
     changed._file = scenario.file
     return changed
 

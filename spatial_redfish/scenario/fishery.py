@@ -83,7 +83,8 @@ class Fleet(Settings):
     offset: NonNegative = 0.0
     """Fish become vulnerable this many years before they are kept."""
     discarding: Literal["ratio", "retention"] = "ratio"
-    """Whether kill_ratio or the retention curve sets how much of the kill is landed."""
+    """Whether kill_ratio or the retention curve sets how much of the kill is landed. A fleet that has both selectivity
+    and retention, and leaves kill_ratio at 1, discards by retention."""
     kill_ratio: Annotated[float, Field(ge=0.1, le=100)] = 1.0
     """Biomass killed for each unit landed. Below 1, the landings are overstated."""
     imposed_split: dict[str, Interval] | None = None
@@ -98,7 +99,7 @@ class Fleet(Settings):
     @property
     def sorts(self) -> bool:
         """Whether retention, and not kill_ratio, sets how much is landed."""
-        return self.discarding == "retention" or bool(self.selectivity and self.retention)
+        return self.discarding == "retention" or bool(self.selectivity and self.retention and self.kill_ratio == 1)
 
     @model_validator(mode="after")
     def _has_a_port(self) -> Self:

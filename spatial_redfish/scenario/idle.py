@@ -3,10 +3,12 @@
 import math
 from collections.abc import Iterator
 
+from spatial_redfish.scenario import changes
 from spatial_redfish.scenario.base import Settings
 from spatial_redfish.scenario.procedures import RELATIVE, Procedure
+from spatial_redfish.scenario.recursion import HALF_EXPLAINED, step_of
 from spatial_redfish.scenario.schema import Scenario
-from spatial_redfish.scenario.stocks import Stock
+from spatial_redfish.scenario.stocks import Recruitment
 
 OF_CURVES = (
     "unfished_recruits",
@@ -22,7 +24,20 @@ OF_PULSES = ("usual", "pulse", "pulse_probability", "pulse_year_classes", "pulse
 
 
 def in_scenario(scenario: Scenario) -> Iterator[str]:
-    first = scenario.time.first_year
+    """A fault that arises only while some changes hold is reported with the first such year."""
+    yield from (known := dict.fromkeys(_in_settings(scenario)))
+    periods = reversed(list(zip(scenario.time.years, changes.by_year(scenario), strict=True)))
+    for year, settings in reversed({id(each): (year, each) for year, each in periods}.values()):
+        for message in (each for each in _in_settings(settings) if each not in known):
+            known[message] = None
+            yield f"in {year}, {message}"
+    for name, change in scenario.changes.items():
+        if any(path.endswith(".like") for path in change.set):
+            yield f"changes.{name}: a change of `like` has no effect. Set the fleet's own settings."
+
+
+def _in_settings(scenario: Scenario) -> Iterator[str]:
+    first, future = scenario.time.first_year, scenario.future_recruitment
     for name, stock in scenario.stocks.items():
         path, recruitment = f"stocks.{name}.recruitment", stock.recruitment
         yield from _unused(
@@ -32,12 +47,13 @@ def in_scenario(scenario: Scenario) -> Iterator[str]:
             yield from _unused(recruitment, f"{path}.", ("breakpoint",), f'kind = "{recruitment.kind}"')
         elif recruitment.breakpoint:
             yield from _unused(recruitment, f"{path}.", ("steepness",), "a breakpoint")
-        if stock.spawns and scenario.future_recruitment.method == "parametric" and not recruitment.strengths:
-            yield from _stray_sigma(stock, path)
+        if stock.spawns and future.recursion == "exact":
+            yield from _unkept_promises(scenario, recruitment, path)
     for name, fleet in scenario.fleets.items():
         path = f"fleets.{name}."
         for idle, applies, cause in (
-            ("kill_ratio", fleet.sorts, 'discarding = "retention"' if not fleet.selectivity else "retention"),
+            ("kill_ratio", fleet.sorts, 'discarding = "retention"'),
+            ("port", not fleet.travel_cost, "no travel_cost"),
             ("discard_mortality", not (fleet.sorts and fleet.retention), "no fish discarded by a retention curve"),
             ("offset", fleet.selectivity and fleet.retention, "a selectivity of its own"),
             ("offset", not fleet.retention, "no retention curve"),
@@ -45,6 +61,8 @@ def in_scenario(scenario: Scenario) -> Iterator[str]:
             ("learning", fleet.knowledge == "true", 'knowledge = "true"'),
         ):
             yield from _unused(fleet, path, (idle,) if applies else (), cause)
+        if fleet.selectivity and fleet.retention and not fleet.sorts:
+            yield f"{path}kill_ratio: it sets the discards, so retention sets only the sizes landed. Make it 1 if not."
     for kind, periods in (("changes", scenario.changes), ("closures", scenario.closures)):
         for name, period in periods.items():
             if period.years and (getattr(period, "again", None) or period.years)[1] < first:
@@ -79,9 +97,22 @@ def _unused(settings: Settings, path: str, names: tuple[str, ...], cause: str) -
             yield f"{path}{name}: it has no effect with {cause}. Remove it."
 
 
-def _stray_sigma(stock: Stock, path: str) -> Iterator[str]:
-    sigma, spread = stock.recruitment.sigma, stock.recruitment.deviate_sd
-    if sigma and not spread:
+def _unkept_promises(scenario: Scenario, recruitment: Recruitment, path: str) -> Iterator[str]:
+    future, sigma, spread = scenario.future_recruitment, recruitment.sigma, recruitment.deviate_sd
+    if future.method == "blocks":
+        yield from _unused(recruitment, f"{path}.", ("deviate_sd", "autocorrelation", "follows"), 'method = "blocks"')
+    if future.method != "parametric":
+        return
+    leader = scenario.stocks[recruitment.follows].recruitment if recruitment.follows else None
+    yield from _unused(recruitment, f"{path}.", () if spread else ("autocorrelation", "follows"), "no deviate_sd")
+    if not (leader and leader.deviate_sd):
+        yield from _unused(recruitment, f"{path}.", ("follows", "cross_correlation"), "no stock that varies to follow")
+    elif (
+        abs((most := step_of(recruitment, leader, future).correlation / HALF_EXPLAINED) - recruitment.cross_correlation)
+        > 1e-6
+    ):
+        yield f"{path}.cross_correlation: the two autocorrelations allow only {most:.2f}, which is used. Give that."
+    if sigma and not spread and not recruitment.strengths:
         yield f"{path}.sigma: it only corrects a bias, and recruitment does not vary. For that, set deviate_sd."
-    elif sigma is not None and abs((mean := math.exp((spread**2 - sigma**2) / 2)) - 1) > 0.01:
-        yield f"{path}.sigma: it differs from deviate_sd, so recruits will average {mean:.2f} of the curve. Remove it."
+    elif spread and sigma is not None and abs((mean := math.exp((spread**2 - sigma**2) / 2)) - 1) > 0.01:
+        yield f"{path}.sigma: it differs from deviate_sd, so recruits will average {mean:.2f} of the curve. Match them."

@@ -27,6 +27,11 @@ class Layers(Generic[S]):
         self.origins: dict[Keys, str] = {}
         self.marks: dict[str, str] = {}
 
+    def copy(self) -> "Layers[S]":
+        twin = Layers(self.kind, self.file)
+        twin.table, twin.origins, twin.marks = dict(self.table), dict(self.origins), dict(self.marks)
+        return twin
+
     def apply(self, document: Document) -> None:
         for path in document.strings("remove"):
             for keys in paths.expand(self.table, path):

@@ -2,14 +2,15 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from spatial_redfish.errors import InputError
+from spatial_redfish.errors import InputError, warn
 from spatial_redfish.scenario import changes, conditioned, documents, paths
 from spatial_redfish.scenario.at_age import OrAtAge
 from spatial_redfish.scenario.documents import Document
@@ -26,6 +27,7 @@ FILE_SETTINGS = {
     "closures.*.unless.polygon": "",
 }
 """Settings that name a file if they end like this."""
+REPORTING = ("catch_reporting", "effort_reporting")
 TABLE = re.compile(r"(.+\.(?:csv|tsv|txt|xlsx))(?::(.+))?", re.IGNORECASE)
 """A path, and perhaps a column."""
 
@@ -52,7 +54,7 @@ def load_scenario(
     layers.marks = dict(scenario.marks)
     if name not in (None, scenario.name):
         layers.table.pop("label", None)
-    return _finish(layers, overrides, name or scenario.name)
+    return _finish(layers, overrides, name or scenario.name, lambda: scenario)
 
 
 def resolve_scenario(
@@ -61,14 +63,18 @@ def resolve_scenario(
     name: str | None = None,
     local: Mapping[str, Document] = {},
 ) -> Scenario:
-    layers = Layers(Scenario, document.file)
+    layers, as_fitted = Layers(Scenario, document.file), None
     for each in documents.lineage("scenario", document, local):
         layers.apply(_with_absolute_paths(each))
+        if paths.get(each.table, ("history", "conditioned")):
+            as_fitted = layers.copy()
         for original in each.strings("copied_from"):
             if original in documents.built_in("scenario"):
                 _inherit_marks(layers, load_scenario(original))
     _relabel(layers, _label("scenario", document, local) if name in (None, document.name) else "")
-    return _finish(layers, overrides, name or document.name)
+    if as_fitted is None or not (overrides or as_fitted.table.get("fleets") != layers.table.get("fleets")):
+        return _finish(layers, overrides, name or document.name)
+    return _finish(layers, overrides, name or document.name, partial(_finish, as_fitted, None, document.name))
 
 
 def resolve_procedure(document: Document, local: Mapping[str, Document] = {}) -> Procedure:
@@ -97,7 +103,13 @@ def _relabel(layers: Layers[Any], label: Any) -> None:
         layers.table["label"] = label
 
 
-def _finish(layers: Layers[Scenario], overrides: Mapping[str, Any] | None, name: str) -> Scenario:
+def _finish(
+    layers: Layers[Scenario],
+    overrides: Mapping[str, Any] | None,
+    name: str,
+    earlier: Callable[[], Scenario] | None = None,
+) -> Scenario:
+    """`earlier` gives the scenario as it stood when its conditioned model was named."""
     if any(not str(key).startswith(("objectives", "history.uncertainty", "label")) for key in overrides or {}):
         _relabel(layers, "")  # it may no longer be what its label says
     layers.override(overrides or {})
@@ -110,7 +122,31 @@ def _finish(layers: Layers[Scenario], overrides: Mapping[str, Any] | None, name:
             if path.startswith(original := f"fleets.{fleet.like}."):
                 layers.marks.setdefault(f"fleets.{name}.{path.removeprefix(original)}", mark)
     changes.by_year(scenario)
-    return scenario
+    return _with_fitted_fleets(scenario, earlier) if earlier else scenario
+
+
+def _with_fitted_fleets(scenario: Scenario, earlier: Callable[[], Scenario]) -> Scenario:
+    """Fleets that were altered after a fit differ only in the projection."""
+    path = conditioned.path_of(scenario)
+    if scenario.history.fleets or path is None or not conditioned.read(path).is_fitted:
+        return scenario
+    try:
+        fitted = earlier()
+    except InputError:  # it was not yet a whole scenario
+        return scenario
+    if fitted.history.conditioned != scenario.history.conditioned or fitted.fleets == scenario.fleets:
+        return scenario
+    past = {name: fleet.model_copy(update={"like": None}) for name, fleet in fitted.fleets.items()}
+    for name in past.keys() & scenario.fleets:  # what is reported is no part of the fit
+        past[name] = past[name].model_copy(update={key: getattr(scenario.fleets[name], key) for key in REPORTING})
+    found = scenario.model_copy(update={"history": scenario.history.model_copy(update={"fleets": past})})
+    try:
+        changes.by_year(found)
+    except InputError:
+        warn(f"{scenario.file}: fleets: the fitted ones no longer suit it, so these fish the history too. Refit it.")
+        return scenario
+    found.marks.update({f"history.{path}": mark for path, mark in fitted.marks.items() if path.startswith("fleets.")})
+    return found
 
 
 def _take_central_estimates(layers: Layers[Scenario]) -> None:

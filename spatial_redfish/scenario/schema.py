@@ -114,6 +114,9 @@ class History(Settings):
     """Without one: the landings of every year. A key is "all", or any of a fleet, a species and "unitN", in that
     order, as in "trawl cod". The series add up, and the fleets divide one without a fleet by their shares. A
     year's landings may be a list by season."""
+    fleets: dict[str, Fleet] | None = None
+    """The fleets of the history, if they differ from the scenario's. The others start with the projection. It is
+    filled in for you when you alter the fleets of a fitted model, which leaves its past as it was fitted."""
 
 
 class Scope(NamedTuple):
@@ -288,6 +291,7 @@ class Scenario(Settings):
 
     def _check_fleets(self) -> None:
         require_whole("fleets", (fleet.share for fleet in self.fleets.values()))
+        require_known("history.fleets", self.history.fleets or {}, self.fleets, "fleet")
         for name, gear in self.gears.items():
             require_known(f"gears.{name}.availability", gear.availability, self.species, "species")
         for name, fleet in self.fleets.items():

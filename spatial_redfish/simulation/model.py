@@ -113,7 +113,7 @@ class Model(Copying, Drawing):
         self._tick()
 
     def _close_season(self) -> None:
-        self.record.close_season(self._populations)
+        self.record.close_season(self._populations, self._ledger)
         self._samplers.take("season's end")
         if self.season + 1 < len(self.seasons):
             self._clock.turn_to(self.now, self.season + 1)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy import ndarray as Array
 
 from spatial_redfish.numerics.compiling import kernel
-from spatial_redfish.numerics.lanes import aligned, at, blocks, lanes
+from spatial_redfish.numerics.lanes import aligned, any_positive, at, blocks, lanes, where_positive
 
 
 @kernel
@@ -61,6 +61,22 @@ def fish_in_order(target: Array, fish: Array, order: Array, room: Array) -> Arra
 
 
 @kernel
+def share_room(rates: Array, vulnerability: Array, most: Array, room: Array) -> None:
+    """Lower `room` (cell, replicate) to the rate at which some age would lose `most`, with what other fleets take.
+
+    `rates` has those fleets first, and so has `vulnerability`, whose last schedule is the fleet's own.
+    """
+    for age in range(vulnerability.shape[1]):
+        for r in blocks(room.shape[1]):
+            own = lanes(at(vulnerability[-1], age, r))
+            for cell in range(len(room) * any_positive(own)):
+                left = most[cell, r]
+                for fleet in range(len(rates)):
+                    left -= rates[fleet, cell, r] * at(vulnerability[fleet], age, r)
+                room[cell, r] = min(room[cell, r], where_positive(own, left / own, room[cell, r]))
+
+
+@kernel
 def tally(rate: Array, killable: Array, keepable: Array, share: Array, landings: tuple) -> None:
     """Add what the `rate` lands to each of the `landings`, and the `share` that it kills. Those are (replicate)."""
     for r in blocks(len(share)):
@@ -76,8 +92,7 @@ def tally(rate: Array, killable: Array, keepable: Array, share: Array, landings:
 
 @kernel
 def compound(so_far: Array, season: Array) -> None:
-    """Add a season's shares killed to those of the year, and clear them. Both are (stock, replicate)."""
+    """Add a season's shares killed to those of the year. Both are (stock, replicate)."""
     for stock in range(len(season)):
         for r in blocks(season.shape[1]):
             so_far[stock, r] += (1 - so_far[stock, r]) * min(season[stock, r], 1)
-            season[stock, r] = 0

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spatial_redfish.simulation.kernels import counting
+from spatial_redfish.simulation.kernels import counting, effort
 from spatial_redfish.simulation.setup.world import World
 from spatial_redfish.simulation.state.limits import Kind, Limit
 from spatial_redfish.simulation.state.population import Population
@@ -98,22 +98,34 @@ class Ledger:
         return fish.by_cell(per_fish) if mean is None else counting.by_cell(mean, fish.rows, per_fish, mean.shape[2])
 
     def room(self, haul: Haul, species: Sequence[str], ceiling: np.ndarray, may_fish: np.ndarray) -> np.ndarray:
-        """The highest harvest rate (cell, replicate or 1) that closures and the limits before this one leave."""
-        room = ceiling * may_fish
-        if earlier := self.hauls[: haul.fleet]:
-            used = np.array([[each.rates[name] for name in species] for each in earlier]).sum(axis=0).max(axis=0)
-            # Fleets under the same closures share one open part of a cell; others are taken to spread over all of it.
-            room = np.where((earlier[-1].open == haul.open).all(axis=0), room - used, (ceiling - used) * may_fish)
-        own = [haul.rates[name] for name in species if haul.rates[name] is not haul.world.nothing]
-        return np.maximum(room - np.max(own, axis=0) if own else room, 0)
+        """The highest harvest rate (cell, replicate or 1) that closures and the limits before this one leave.
+
+        Fleets compete age by age. Together they may kill the ceiling's share of the age that is most vulnerable to any.
+        """
+        whole, earlier, nothing = ceiling * may_fish, self.hauls[: haul.fleet], haul.world.nothing
+        if not earlier and all(haul.rates[name] is nothing for name in species):
+            return whole
+        hauls, rooms = [*earlier, haul], dict.fromkeys(species, whole + nothing)
+        tolls = {x.fish: self.toll(x.fish, hauls) for x in haul.catches.values() if earlier and x.fish.species in rooms}
+        most = whole * reduce(np.maximum, (x.max(axis=(0, 1)) for _, x in tolls.values()), nothing)
+        # Fleets under the same closures share one open part of a cell; others are taken to spread over all of it.
+        within = np.array([np.where(each.open == haul.open, 1, may_fish) + nothing for each in earlier])
+        for fish, (rates, vulnerability) in tolls.items():
+            effort.share_room(rates[:-1] * within, vulnerability, most, rooms[fish.species])
+        return np.maximum(reduce(np.minimum, (room - haul.rates[name] for name, room in rooms.items())), 0)
+
+    def hardest_hit(self, fish: Population, rates: np.ndarray) -> np.ndarray:
+        """The harvest rate of the age that loses most, from each fleet's own rate (fleet, replicate)."""
+        vulnerability = self.toll(fish)[1].reshape(len(rates), len(fish.ages), -1)
+        return np.max(sum(rates[:, None] * vulnerability), axis=0) / np.maximum(vulnerability.max(axis=(0, 1)), 1e-300)
 
     def toll_of(self, haul: Haul, fish: Population) -> tuple[np.ndarray, np.ndarray]:
         """One fleet's rate (cell, replicate) on a population, and its schedule of the fish that this kills."""
         catch = haul.catches.get(fish.name)
         return haul.rates[fish.species], catch.vulnerability if catch else np.zeros(len(fish.ages))
 
-    def toll(self, fish: Population) -> tuple[np.ndarray, np.ndarray]:
-        """The same for every fleet, along a first axis."""
-        rates, schedules = zip(*(self.toll_of(haul, fish) for haul in self.hauls), strict=True)
+    def toll(self, fish: Population, hauls: Sequence[Haul] = ()) -> tuple[np.ndarray, np.ndarray]:
+        """The same for some fleets or all, along a first axis."""
+        rates, schedules = zip(*(self.toll_of(haul, fish) for haul in hauls or self.hauls), strict=True)
         columns = np.broadcast_arrays(*(each.reshape(len(fish.ages), -1) for each in schedules))
         return np.array(rates), World.schedule(np.array(columns))

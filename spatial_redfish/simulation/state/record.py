@@ -1,6 +1,6 @@
 """Writing down what happens, year by year."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from copy import copy
 from typing import Any
@@ -10,7 +10,7 @@ import numpy as np
 from spatial_redfish.errors import InputError
 from spatial_redfish.simulation.kernels import counting, effort, sum_cells, weigh
 from spatial_redfish.simulation.state.clock import Clock
-from spatial_redfish.simulation.state.ledger import Haul
+from spatial_redfish.simulation.state.ledger import Haul, Ledger
 from spatial_redfish.simulation.state.population import Population
 from spatial_redfish.simulation.state.series import RESERVED, SERIES, Detail, coordinates
 
@@ -36,7 +36,7 @@ class Record:
         """Of the variables that users' agents have recorded, whose arrays are with the rest."""
         self._counted = -1
         self._spare: dict[str, np.ndarray] = {}
-        self._rates = np.zeros((sizes["stock"], clock.world.size))
+        self._rates = np.zeros((sizes["fleet"], sizes["stock"], clock.world.size))
 
     def copy(self, detail: Detail) -> "Record":
         """With as much detail, or with the annual series alone. The caller gives it its clock."""
@@ -116,7 +116,7 @@ class Record:
         for fish, _, killable, landable in haul.catches.values():
             rate, own = haul.rates[fish.species], self["annual_catch"][now, fish.number]
             totals = (own, self["landings"][now], self["fleet_catch"][now, haul.fleet])
-            effort.tally(rate, killable, landable, self._rates[fish.number], totals)
+            effort.tally(rate, killable, landable, self._rates[haul.fleet, fish.number], totals)
             if self.full:
                 self.add("discards", fish.number, np.maximum(weigh(rate, killable) - weigh(rate, landable), 0))
                 self.add("catch", (season, fish.number), rate * landable)
@@ -138,9 +138,11 @@ class Record:
         self.add("killed", fish.number, sum_cells(killed))
         self.add("died", fish.number, np.maximum(sum_cells(alive - killed - fish.at_age), 0))
 
-    def close_season(self, populations: Iterable[Population]) -> None:
+    def close_season(self, populations: Sequence[Population], ledger: Ledger) -> None:
         for fish in populations:
             fish.read()  # so that the agents' edits count in this season
-        if self.clock.settings.fishing == "continuous":
-            self._rates = -np.expm1(-self._rates)
-        effort.compound(self["harvest_rate"][self.clock.now], self._rates)
+            if len(self._rates) > 1:
+                self._rates[0, fish.number] = ledger.hardest_hit(fish, self._rates[:, fish.number])
+        rates = -np.expm1(-self._rates[0]) if self.clock.settings.fishing == "continuous" else self._rates[0]
+        effort.compound(self["harvest_rate"][self.clock.now], rates)
+        self._rates.fill(0)
