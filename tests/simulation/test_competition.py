@@ -96,3 +96,14 @@ def test_a_file_that_adds_a_fleet_leaves_the_past_alone_and_a_change_can_still_r
     np.testing.assert_allclose(added.ssb, fitted.ssb, rtol=1e-9)
     change = {"changes.then": {"years": [1960, 1990], "set": {"fleets.trawl.targeting": 4}}}
     assert not np.allclose(sr.simulate("two-fleets", replicates=2, overrides=change).ssb[:, :67], fitted.ssb)
+
+
+def test_the_room_that_one_species_has_left_is_not_charged_to_another():
+    """The first fleet takes 0.2 of the cod and the second 0.2 of the ling, which leaves it 0.1 for both together."""
+    scenario = two_fleets([1] * 4, [1] * 4)
+    ling = {"stocks.ling": scenario.stocks["cod"].model_dump(exclude_unset=True), "fleets.*.selectivity": None}
+    landings = {"first cod": [80], "second ling": [80], "second": [500]}
+    past = {"history.landings": landings, "time.first_projection_year": 2012}
+    with pytest.warns(sr.InputWarning, match="cannot be taken"):
+        run = sr.simulate(scenario, replicates=1, overrides=ling | past).sel(year=2011)
+    assert run.fleet_catch.values.ravel() == pytest.approx([80, 80 + 0.1 * 800])

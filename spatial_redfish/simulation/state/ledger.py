@@ -105,7 +105,7 @@ class Ledger:
         whole, earlier, nothing = ceiling * may_fish, self.hauls[: haul.fleet], haul.world.nothing
         if not earlier and all(haul.rates[name] is nothing for name in species):
             return whole
-        hauls, rooms = [*earlier, haul], dict.fromkeys(species, whole + nothing)
+        hauls, rooms = [*earlier, haul], {name: haul.world.full(whole) for name in species}
         tolls = {x.fish: self.toll(x.fish, hauls) for x in haul.catches.values() if earlier and x.fish.species in rooms}
         most = whole * reduce(np.maximum, (x.max(axis=(0, 1)) for _, x in tolls.values()), nothing)
         # Fleets under the same closures share one open part of a cell; others are taken to spread over all of it.
