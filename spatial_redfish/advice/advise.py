@@ -11,12 +11,14 @@ import numpy as np
 from spatial_redfish.advice import exceptional, index_record
 from spatial_redfish.advice.exceptional import Check
 from spatial_redfish.advice.index_record import Setting
+from spatial_redfish.advice.year_limit import YearLimit
 from spatial_redfish.checks import whole_number
 from spatial_redfish.errors import InputError, warn
 from spatial_redfish.management import indices
 from spatial_redfish.management.decision import Decision, checked
+from spatial_redfish.management.limits import Working
 from spatial_redfish.management.observations import Observations
-from spatial_redfish.management.procedures import Composed, Working
+from spatial_redfish.management.procedures import Composed
 from spatial_redfish.scenario import idle
 from spatial_redfish.scenario.loading import ScenarioLike, load_scenario
 from spatial_redfish.scenario.procedures import CONSTANTS, RELATIVE, Exceptional, Procedure
@@ -53,7 +55,8 @@ def advise(
         scenario: the one that it was tested on. It gives the first year under the procedure, the species, the
             surveys and the unit, and projects J.
         year: the year of the limit; by default the one after the table's last.
-        last_limit: the limit of the year before, for a procedure that limits change or holds its limit.
+        last_limit: the limit of the year before, for all Units together, if the procedure moves from it or holds it.
+            After a fixed year, it may be the last one that the rule set.
         projection: simulate the core models, to compare J with the interval that they project.
 
     Returns:
@@ -86,10 +89,10 @@ def advise(
     setting = _setting(rule.settings, model, table, year, notes)
     rule = Composed(_completed(rule.settings, model, setting))
     found = identify(table, setting.surveys, setting.species, notes)
-    seen = index_record.observe(table.file, found, rule.settings, setting, last_limit, notes)
+    seen = index_record.observe(table.file, found, rule.settings, setting, notes)
     working: Working = []
     try:
-        decision = _decision(rule, seen, last_limit, working, notes)
+        decision = checked(YearLimit(rule, seen, model is not None, notes).decide(last_limit, working), seen)
     except InputError as error:
         raise InputError(f"{table.file}: procedure {named.name} sets no limit for {year}: {error}") from error
     ratio = _ratio(rule, seen, working, notes)
@@ -130,14 +133,16 @@ def _setting(settings: Procedure, model: Scenario | None, table: Yearly, year: i
     first = model.time.first_projection_year if model else min(settings.start_year or year, year)
     if model and year < first:
         raise InputError(f"year: {model.file} is under a procedure from {first}, not in {year}. Give a later year.")
-    if settings.rule == "index" and settings.reference_years is None:
-        notes.append(f"J is relative to all years before {first}. To keep that period fixed, set reference_years.")
-    return Setting(year, first, settings.surveys_among(known), species, model.unit if model else BiomassUnit("kt"))
+    if settings.rule in ("index", "index-target", "index-rate") and settings.reference_years is None:
+        period = "all years" if settings.rule == "index" else "the last ten years known"
+        notes.append(f"J is relative to {period} before {first}. To keep that period fixed, set reference_years.")
+    surveys = list(dict.fromkeys([*settings.surveys_among(known), *(settings.unit_surveys or {}).values()]))
+    return Setting(year, first, surveys, species, model.unit if model else BiomassUnit("kt"))
 
 
 def _completed(settings: Procedure, model: Scenario | None, setting: Setting) -> Procedure:
     """One with no first year is taken to be under way, so that its limit on change applies."""
-    known: dict[str, Any] = {"surveys": setting.surveys}
+    known: dict[str, Any] = {"surveys": settings.surveys or setting.surveys[:1]}
     if model is None and settings.start_year is None:
         if settings.ramp:
             raise InputError(
@@ -145,30 +150,6 @@ def _completed(settings: Procedure, model: Scenario | None, setting: Setting) ->
             )
         known["start_year"] = setting.year - settings.interval
     return settings.model_copy(update=known)
-
-
-def _decision(
-    rule: Composed, seen: Observations, last_limit: float | None, working: Working, notes: list[str]
-) -> Decision:
-    settings, year = rule.settings, seen.year
-    since = (year - seen.first_projection_year) % settings.interval
-    if settings.interval > 1:
-        notes.append(
-            f"The limit is set every {settings.interval} years from {seen.first_projection_year}: "
-            f"that of {year - since} holds through {year - since + settings.interval - 1}."
-        )
-    if since and str(year) not in settings.fixed and settings.rule != "effort":
-        if last_limit is None:
-            raise InputError(f"that of {year - since} holds. Give it with --last-limit, or ask for that --year.")
-        working.append((f"Limit held since {year - since}, {{unit}}", np.array([last_limit], float)))
-        return Decision(limit=np.array([last_limit], float), small_fish=settings.small_fish)
-    if last_limit is not None and not settings.change_limit and settings.rule != "index-slope":
-        notes.append("The last limit was not used: the procedure does not limit change.")
-    if year < (settings.start_year or year) and str(year) not in settings.fixed:
-        notes.append(
-            f"The rule starts in {settings.start_year}. This limit is its before_start, and owes nothing to the index."
-        )
-    return checked(rule.decide(seen, working), seen)
 
 
 def _parts(decision: Decision, unit: str) -> list[tuple[str, float]]:

@@ -13,14 +13,22 @@ from spatial_redfish.tables.series.survey_indices import Key
 from spatial_redfish.tables.series.yearly import Series
 
 
-class _WithoutLimits(Observations):
-    """Only the procedure knows whether it needs last year's limit, so the refusal waits until it asks."""
+class Record(Observations):
+    """One replicate, with indices alone."""
 
-    @property
-    def catch_limit(self) -> np.ndarray:
-        raise InputError(
-            f"it limits the change from {self.year - 1}'s limit. Give that, in {self.biomass_unit}, with "
-            "--last-limit (last_limit=)."
+    def as_of(self, year: int) -> Observations:
+        """What was known when the limit of this year, or of an earlier one, was set."""
+        first_year = int(self.years[0])
+        return Observations(
+            year=year,
+            first_year=first_year,
+            first_projection_year=self.first_projection_year,
+            species=self.species,
+            surveys=self.surveys,
+            series=self._series,
+            memory={},
+            data_lag=self.year - first_year - len(self.years),
+            biomass_unit=self.biomass_unit,
         )
 
 
@@ -32,6 +40,7 @@ class Setting:
     """Of the limit."""
     first_projection_year: int
     surveys: list[str]
+    """Those of the rule, and then any others that divide its limit."""
     species: Mapping[str, Sequence[str]]
     """Those expected, each with its other names."""
     unit: BiomassUnit
@@ -42,9 +51,8 @@ def observe(
     found: Mapping[Key, Series],
     settings: Procedure,
     setting: Setting,
-    last_limit: float | None,
     notes: list[str],
-) -> Observations:
+) -> Record:
     """A batch of one replicate, with the indices that the procedure may see."""
     surveys, expected, year = setting.surveys, list(setting.species), setting.year - settings.data_lag
     named = dict.fromkeys(key.species for key in found)
@@ -70,10 +78,7 @@ def observe(
     if expected and set(species) != set(expected) and settings.rule == "index":
         notes.append(f"The limit is for {', '.join(species)} only. The procedure is made for {' and '.join(expected)}.")
     limits = np.full((setting.year - first_year, 1), np.nan)
-    if last_limit is not None:
-        limits[-1] = last_limit
-    record = _WithoutLimits if last_limit is None else Observations
-    return record(
+    return Record(
         year=setting.year,
         first_year=first_year,
         first_projection_year=setting.first_projection_year,

@@ -25,7 +25,8 @@ def advise(
         int | None, typer.Option(help="The year of the limit; by default the file's last plus one.")
     ] = None,
     last_limit: Annotated[
-        float | None, typer.Option(help="The year before's limit, for a procedure that limits change or holds it.")
+        float | None,
+        typer.Option(help="The year before's total limit, or the rule's last, if this one moves from it or holds it."),
     ] = None,
     projection: Annotated[bool, typer.Option(help="Simulate the core models, to check J against them.")] = True,
     as_json: options.Json = False,

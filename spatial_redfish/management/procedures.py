@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 
 from spatial_redfish.errors import InputError
-from spatial_redfish.management import indices, relative_rules
+from spatial_redfish.management import indices, limits, relative_rules
 from spatial_redfish.management.decision import Decision
+from spatial_redfish.management.limits import Working
 from spatial_redfish.management.observations import Observations
 from spatial_redfish.scenario.procedures import RELATIVE, Procedure
-
-Working = list[tuple[str, np.ndarray]]
-"""Each step of a decision, with its result: (replicate) or (replicate, species). {unit} is that of biomass."""
+from spatial_redfish.scenario.timetable import Timetable
 
 
 @dataclass(frozen=True)
@@ -52,29 +51,52 @@ class Composed:
         return self.settings.assessment is not None and self.settings.assessment.model in ("length-based", "surba")
 
     def __call__(self, seen: Observations) -> Decision:
-        decision, assessor = self.decide(seen, []), seen.memory.get(("assessor", self._key))
+        decision, assessor = self._decide(seen), seen.memory.get(("assessor", self._key))
         return replace(decision, fit_failed=assessor.failed) if assessor and assessor.year == seen.year else decision
 
-    def decide(self, seen: Observations, working: Working) -> Decision:
+    def _decide(self, seen: Observations) -> Decision:
+        times = self._times(seen)
+        if (fixed := times.laid_down(seen.year)) is not None:
+            if times.sets(seen.year):  # for the years of the interval that are not fixed
+                seen.memory["waiting", self._key, seen.year] = self.set_limit(seen, limits.last_limit(times, seen), [])
+            return self.lay_down(fixed, seen, [])
+        if times.fixed and (waiting := seen.memory.get(("waiting", self._key, times.set_in(seen.year)))):
+            return waiting
+        return self.set_limit(seen, limits.last_limit(times, seen), [])
+
+    def lay_down(self, limit: float, seen: Observations, working: Working) -> Decision:
+        """The decision of a year that is fixed, or before the rule's first."""
+        working.append(("Limit fixed for this year, {unit}", np.full(seen.replicates, limit)))
+        return self._combined(np.asarray(limit), seen)
+
+    def set_limit(self, seen: Observations, last: np.ndarray | None, working: Working) -> Decision:
+        """The rule's decision. `last` is the limit that it moves from, by its timetable."""
         settings = self.settings
-        start = settings.start_year or seen.first_projection_year
-        fixed = settings.fixed.get(str(seen.year), settings.before_start if seen.year < start else None)
-        if fixed is not None:
-            working.append(("Limit fixed for this year, {unit}", np.full(seen.replicates, fixed)))
-            return self._combined(np.asarray(fixed), seen)
         if settings.rule == "effort":
             effort, times = settings.effort or 0.0, settings.multiplier
             scaled = {name: times * x for name, x in effort.items()} if isinstance(effort, dict) else times * effort
             return replace(self._decision(), effort=scaled)
-        by_species = self._rule(seen, working)
+        by_species = self._rule(seen, last, working)
         raw = by_species.sum(axis=-1)
         working.append(("Sum over species, {unit}", raw))
-        limit = self._constrain(raw, seen, start, working)
-        if not settings.by_species:
-            return self._combined(limit, seen)
-        even = np.full_like(by_species, 1 / len(seen.species))
-        limits = limit[:, None] * np.divide(by_species, raw[:, None], out=even, where=raw[:, None] > 0)
-        return self._decision(by_species=dict(zip(seen.species, limits.T, strict=True)))
+        limit = limits.bounded(raw, last, self._times(seen), seen.year, working)
+        return self._sorted(limit, by_species, seen) if settings.by_species else self._combined(limit, seen)
+
+    def hold(self, limit: np.ndarray, seen: Observations) -> Decision:
+        """A known limit, divided as it was in the year that set it, which is `seen`'s."""
+        if self.settings.by_species:
+            return self._sorted(limit, self._rule(seen, None, []), seen)
+        return self._combined(limit, seen)
+
+    def _times(self, seen: Observations) -> Timetable:
+        if (times := seen.memory.get(key := ("timetable", self._key))) is None:
+            times = seen.memory[key] = Timetable(self.settings, seen.first_projection_year)
+        return times
+
+    def _sorted(self, limit: np.ndarray, by_species: np.ndarray, seen: Observations) -> Decision:
+        even, raw = np.full_like(by_species, 1 / len(seen.species)), by_species.sum(axis=-1, keepdims=True)
+        parts = limit[:, None] * np.divide(by_species, raw, out=even, where=raw > 0)
+        return self._decision(by_species=dict(zip(seen.species, parts.T, strict=True)))
 
     def _combined(self, limit: np.ndarray, seen: Observations) -> Decision:
         if fleets := self.settings.fleet_shares:
@@ -89,11 +111,11 @@ class Composed:
         by_unit = {unit: limit * x / sum(shares.values()) for unit, x in shares.items()}
         return self._decision(by_unit={int(n): x for n, x in (by_unit | (self.settings.unit_limits or {})).items()})
 
-    def _decision(self, **limits: Any) -> Decision:
+    def _decision(self, **parts: Any) -> Decision:
         settings, closures = self.settings, list(self.settings.closures.values())
-        return Decision(**limits, effort=settings.effort, closures=closures, small_fish=settings.small_fish)
+        return Decision(**parts, effort=settings.effort, closures=closures, small_fish=settings.small_fish)
 
-    def _rule(self, seen: Observations, working: Working) -> np.ndarray:
+    def _rule(self, seen: Observations, last: np.ndarray | None, working: Working) -> np.ndarray:
         """Limits before any constraint, (replicate, species)."""
         settings = self.settings
         if settings.assessment:
@@ -104,7 +126,7 @@ class Composed:
         if settings.rule == "constant":
             return np.full((seen.replicates, len(seen.species)), settings.limit / len(seen.species))
         if settings.rule in RELATIVE:
-            return np.outer(self._relative(seen, working), np.full(len(seen.species), 1 / len(seen.species)))
+            return np.outer(self._relative(seen, last, working), np.full(len(seen.species), 1 / len(seen.species)))
         if settings.rule == "harvest-rate":
             recent = self._recent_mean(seen)
             working.append(("Recent geometric mean, {unit}", recent))
@@ -116,31 +138,40 @@ class Composed:
         above = ratio - self._constant("threshold", seen)
         line = self._constant("intercept", seen) + self._constant("slope", seen) * above
         penalty = self._constant("penalty", seen) * np.minimum(above, 0) ** 2
-        limits = np.maximum(line - penalty, 0)
+        by_species = np.maximum(line - penalty, 0)
         working += [
             ("a + b (J - J0), {unit}", line),
             ("Penalty, {unit}", penalty),
-            ("Limit by species, {unit}", limits),
+            ("Limit by species, {unit}", by_species),
         ]
-        return limits
+        return by_species
 
-    def _relative(self, seen: Observations, working: Working) -> np.ndarray:
-        settings = self.settings
-        catch = relative_rules.reference_catch(settings, seen)
+    def _relative(self, seen: Observations, last: np.ndarray | None, working: Working) -> np.ndarray:
+        settings, times = self.settings, self._times(seen)
+        catch = relative_rules.reference_catch(times, seen)
         working.append(("Reference catch, {unit}", catch))
         if settings.rule == "recent-catch":
             return catch
         if settings.rule == "index-slope":
-            years = self._surveyed(seen)[-settings.recent_years :]
-            slope = relative_rules.log_slope(self._index(seen, years).sum(axis=-1), years)
+            slope = self._slope(seen)
             working.append(("Slope of the log index", slope))
-            first = seen.year <= (settings.start_year or seen.first_projection_year)
-            last = catch if first else seen.catch_limit[:, -1] / max(settings.multiplier, 1e-300)
-            return last * np.maximum(1 + settings.gain * slope, 0)
+            if last is not None and settings.multiplier and times.follows_on(seen.year):
+                catch = np.where(last > 0, last / settings.multiplier, catch)  # or a zero would stand for ever
+            return catch * np.maximum(1 + settings.gain * slope, 0)
         ratio = self._recent_mean(seen).sum(axis=-1) / self._reference_mean(seen).sum(axis=-1)
         working.append(("Index ratio J", ratio))
         shape = relative_rules.towards_target if settings.rule == "index-target" else relative_rules.hockey_stick
         return catch * shape(ratio, settings)
+
+    def _slope(self, seen: Observations) -> np.ndarray:
+        """Of the log index, over each replicate's own last few surveys."""
+        ran, count = self._surveyed(seen), self.settings.recent_years
+        index = self._index(seen, ran[-count:]).sum(axis=-1)
+        if not np.isnan(index).any():
+            return relative_rules.log_slope(index, ran[-count:])
+        index = self._index(seen, ran).sum(axis=-1)
+        from_the_end = np.isfinite(index)[:, ::-1].cumsum(axis=1)[:, ::-1]
+        return relative_rules.log_slope(np.where(from_the_end <= count, index, np.nan), ran)
 
     def _brake(self, recent: np.ndarray, seen: Observations, working: Working) -> float | np.ndarray:
         """The share of the full harvest rate that the hockey stick allows, (replicate, 1 or species)."""
@@ -173,30 +204,6 @@ class Composed:
                 seen.memory["reference", self._key] = reference
         return reference
 
-    def _constrain(self, limit: np.ndarray, seen: Observations, start: int, working: Working) -> np.ndarray:
-        settings = self.settings
-        if settings.multiplier != 1:
-            limit = limit * settings.multiplier
-            working.append((f"Times {settings.multiplier:g}, {{unit}}", limit))
-        first_setting = start + (seen.first_projection_year - start) % settings.interval
-        if (change := settings.change_limit) and seen.year >= (change.first_year or first_setting + 1):
-            last = np.where(np.isnan(seen.catch_limit[:, -1]), limit, seen.catch_limit[:, -1])
-            room = np.full_like(last, np.inf if change.amount is None else change.amount)
-            if change.share is not None:  # a share of a zero limit would shut the fishery for ever
-                room = np.minimum(room, np.where(last > 0, change.share * last, np.inf))
-            limit = np.clip(limit, last - room, last + room)
-            working.append(("After the limit on change, {unit}", limit))
-        cap = np.inf if settings.cap is None else settings.cap
-        if settings.ramp:
-            cap = min(cap, settings.ramp.first_cap + settings.ramp.step * (seen.year - start))
-        if cap < np.inf:
-            limit = np.minimum(limit, cap)
-            working.append((f"After the cap of {cap:g} {{unit}}", limit))
-        if settings.floor is not None:
-            limit = np.maximum(limit, settings.floor)
-            working.append((f"After the floor of {settings.floor:g} {{unit}}", limit))
-        return limit
-
     def _recent_mean(self, seen: Observations) -> np.ndarray:
         """Over the surveys of the last few years; if there was none, the latest stands."""
         ran = self._surveyed(seen)
@@ -217,12 +224,11 @@ class Composed:
         )
 
     def _reference_span(self, seen: Observations) -> list[int]:
-        last = seen.first_projection_year - 1
         if self.settings.reference_years or self.settings.rule not in RELATIVE:
-            return self.settings.reference_years or [0, last]
+            return self.settings.reference_years or [0, seen.first_projection_year - 1]
         survey = self.settings.surveys_among(seen.surveys)[0]
         ran = seen.years[indices.surveyed_years(seen, survey, self.settings.large_fish)]
-        last = int(max(ran[ran <= last], default=ran[0]))
+        last = int(max(ran[ran <= self._times(seen).known_until], default=ran[0]))
         return [last - 9, last]
 
     def _reference_years(self, seen: Observations) -> np.ndarray:

@@ -5,14 +5,16 @@ import numpy as np
 from spatial_redfish.errors import InputError
 from spatial_redfish.management.observations import Observations
 from spatial_redfish.scenario.procedures import Procedure
+from spatial_redfish.scenario.timetable import Timetable
 
 
-def reference_catch(settings: Procedure, seen: Observations) -> np.ndarray:
-    """(replicate): the mean over the last years of the history that the procedure can see."""
+def reference_catch(times: Timetable, seen: Observations) -> np.ndarray:
+    """(replicate): the mean over the last years of the history that the procedure can see when it starts."""
+    settings = times.settings
     if settings.reference_catch is not None:
         return np.full(seen.replicates, settings.reference_catch)
-    if (key := ("reference catch", settings.catch_years)) not in seen.memory:
-        past = seen.catch[:, seen.years < seen.first_projection_year][:, -settings.catch_years :]
+    if (key := ("reference catch", settings.catch_years, times.known_until)) not in seen.memory:
+        past = seen.catch[:, seen.years <= times.known_until][:, -settings.catch_years :]
         if not past.any():
             raise InputError(
                 f"it is scaled by the catch of the history's last {settings.catch_years} years, and there was none. "

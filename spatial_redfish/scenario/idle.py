@@ -9,6 +9,7 @@ from spatial_redfish.scenario.procedures import RELATIVE, Procedure
 from spatial_redfish.scenario.recursion import HALF_EXPLAINED, step_of
 from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.scenario.stocks import Recruitment
+from spatial_redfish.scenario.timetable import Timetable
 
 OF_CURVES = (
     "unfished_recruits",
@@ -88,6 +89,51 @@ def in_procedure(settings: Procedure) -> Iterator[str]:
             f"change_limit: it applies each time that the limit is set, so the limit moves between assessments. To "
             f"hold it for {years} years, add interval = {years} at the top of the procedure."
         )
+    yield from _overruled(settings)
+
+
+def in_projection(settings: Procedure, first: int, last: int) -> Iterator[str]:
+    """A procedure's years, against those of the projection."""
+    times, change = Timetable(settings, first), settings.change_limit
+    source = times.moves_from(first) if times.sets(first) else None
+    if outside := [str(year) for year in sorted(times.fixed) if not first <= year <= last and year != source]:
+        yield f"fixed: it has no effect in {', '.join(outside)}, since the projection is {first}–{last}. Check them."
+    if source is not None and source not in times.fixed:
+        key, result = (
+            ("change_limit", f"that of {first} is not bound")
+            if times.limits_change(first)
+            else ("start_year", "the rule starts from the reference catch")
+        )
+        yield f"{key}: there is no earlier limit to start from, so {result}. Add fixed = {{ {source} = ... }}."
+    if times.opening > last:
+        yield f"start_year: the rule sets no limit before the projection ends in {last}. Start it earlier."
+    elif first < times.start < times.opening:
+        yield (
+            f"start_year: the limit is set every {settings.interval} years from {first}, so before_start holds until "
+            f"the rule begins in {times.opening}. Give that year, or {times.opening - settings.interval}."
+        )
+    if change and change.first_year and change.first_year > times.set_in(last):
+        yield f"change_limit.first_year: it has no effect, since no limit is set after {times.set_in(last)}. Check it."
+
+
+def _overruled(settings: Procedure) -> Iterator[str]:
+    """A procedure's keys that its other keys leave with nothing to do."""
+    change, ramp, assessment = settings.change_limit, settings.ramp, settings.assessment
+    if settings.start_year is None:
+        yield from _unused(settings, "", ("before_start",), "no start_year")
+    if settings.rule in RELATIVE and settings.reference_catch is not None:
+        yield from _unused(settings, "", ("catch_years",), "a reference_catch")
+    if settings.rule == "index-slope" and settings.recent_years == 1:
+        yield "recent_years: one survey has no slope, so the rule ignores the index. Give 2 or more."
+    if change and change.share is None and change.amount is None:
+        yield "change_limit: it has no effect without a share or an amount. Give one."
+    if ramp and settings.cap is not None and ramp.first_cap >= settings.cap:
+        yield "ramp: it has no effect, since it starts at or above the cap. Lower its first_cap, or remove it."
+    if ramp and ramp.first_cap < (settings.floor or 0):
+        yield "ramp: it starts below the floor, which overrules it. Raise its first_cap, or lower the floor."
+    if assessment and assessment.interval > 1 and assessment.interval % settings.interval:
+        years = math.ceil(assessment.interval / settings.interval) * settings.interval
+        yield f"assessment.interval: a fit waits for a setting year, so there is one every {years} years. Give that."
 
 
 def _unused(settings: Settings, path: str, names: tuple[str, ...], cause: str) -> Iterator[str]:

@@ -24,14 +24,14 @@ class Ramp(Settings):
 
 
 class ChangeLimit(Settings):
-    """The largest change each time that the limit is set."""
+    """The largest change from the rule's own last limit, each time that it sets one. The tighter of the two binds."""
 
     share: NonNegative | None = None
     """As a share of that limit."""
     amount: NonNegative | None = None
     """In kt."""
     first_year: int | None = None
-    """The first limit that it binds; by default the rule's second."""
+    """The first limit that it binds; by default that of the rule's second setting year."""
 
 
 class SmallFish(Settings):
@@ -91,7 +91,7 @@ class Exceptional(Settings):
 
 
 class Procedure(Settings):
-    """A rule, then in this order: multiplier, change limit, ramp and cap, floor. Fixed years replace all."""
+    """A rule, then in this order: multiplier, change limit, ramp and cap, floor. Fixed years replace all that."""
 
     label: str = ""
     """What reports call it, in a few words. A procedure that extends it and changes something needs its own."""
@@ -154,23 +154,23 @@ class Procedure(Settings):
     multiplier: NonNegative = 1.0
     """Factor on the rule's limit."""
     by_species: bool = False
-    """Keep a limit for each species, as if the catch could be sorted perfectly."""
+    """Divide the rule's limit between species, as if the catch could be sorted perfectly. Fixed years have one."""
     unit_shares: dict[str, Share] | None = None
     """Divide the limit between Units, as in { 1 = 0.6, 2 = 0.4 }."""
     unit_surveys: dict[str, str] | None = None
     """Or divide it as the recent indices of the Units' surveys stand, as in { 1 = "unit1", 2 = "unit2" }."""
     unit_limits: dict[str, NonNegative] | None = None
-    """Beside either: constant limits for other Units, as in { 2 = 8.5 }, which add to the rule's."""
+    """Beside either: constant limits for other Units, as in { 2 = 8.5 }, which are added in every year."""
     fleet_shares: dict[str, Share] | None = None
     """Or divide it between the fleets, in place of the scenario's shares."""
     effort: NonNegative | dict[str, NonNegative] | None = None
     """The area that each fleet may sweep in a year, km2. The effort rule multiplies it, and has it all used."""
     start_year: int | None = None
-    """The first year of the rule; by default the projection's first."""
+    """The rule begins at the first setting year from this one on; by default in the projection's first year."""
     before_start: NonNegative = 0.0
     """The limit until then, kt."""
     fixed: dict[str, NonNegative] = Field(default_factory=dict)
-    """Limits for single years, kt."""
+    """Limits for single years, kt. The rule goes on afterwards from its own last limit."""
     cap: NonNegative | None = None
     """The highest limit, kt."""
     floor: NonNegative | None = None
@@ -206,12 +206,12 @@ class Procedure(Settings):
             raise Misplaced(
                 "unit_limits", "it is for the Units that unit_shares or unit_surveys leaves out. Give both."
             )
-        if self.unit_limits and self.change_limit:
-            raise Misplaced("unit_limits", "it excludes change_limit. Keep one of the two.")
         if min(self.exponent.values() if isinstance(self.exponent, dict) else [self.exponent], default=0) < 0.1:
             raise Misplaced("exponent", "it is too small. Give 0.1 or more; hyperdepletion is above 1.")
         if self.cap is not None and self.floor is not None and self.floor > self.cap:
             raise Misplaced("floor", "it is above the cap. Lower it, or raise the cap.")
+        if self.ramp and not self.ramp.step and self.ramp.first_cap < (self.floor or 0):
+            raise Misplaced("floor", "it is above the ramp, which never rises. Lower it, or give the ramp a step.")
         if self.rule == "effort":
             if self.effort is None:
                 raise Misplaced("effort", "the effort rule needs it. Give the area that each fleet may sweep.")

@@ -58,7 +58,8 @@ def check_pair(scenario: Scenario, procedure: Named) -> None:
             assessed.check(settings, settings.assessment)
     except InputError as error:
         raise InputError(f"{where}: {error}") from None
-    for message in idle.in_procedure(settings):
+    years = scenario.time.first_projection_year, scenario.time.last_year
+    for message in (*idle.in_procedure(settings), *idle.in_projection(settings, *years)):
         warn(f"{where}: {message}")
 
 
@@ -74,11 +75,11 @@ def _check_names(scenario: Scenario, settings: Procedure) -> None:
             and len(given if isinstance(given, dict) else [given]) < len(scenario.fleets)
         ):
             raise InputError(f"{name}: give a table with a value for each of {', '.join(scenario.fleets)}.")
-    if settings.rule in ("constant", "effort", "recent-catch"):
-        return
-    for survey in (*settings.surveys_among(list(scenario.surveys)), *(settings.unit_surveys or {}).values()):
+    reads_index = settings.rule not in ("constant", "effort", "recent-catch")
+    surveys = settings.surveys_among(list(scenario.surveys)) if reads_index else []
+    for survey in (*surveys, *(settings.unit_surveys or {}).values()):
         if survey not in scenario.surveys:
             raise InputError(f"{scenario.file} has no survey '{survey}'. {suggest(survey, scenario.surveys)}")
-    for name in CONSTANTS:
+    for name in CONSTANTS if reads_index else ():
         if isinstance(value := getattr(settings, name), dict) and set(value) != set(scenario.species):
             raise InputError(f"{name}: give a value for each of {', '.join(scenario.species)}, no other.")

@@ -38,6 +38,13 @@ def test_warm_started_refits_equal_the_single_fit_with_its_lag_and_interval():
     assert [each.fit_failed is not None for each in found] == [True, False, False, True, False]
 
 
+def test_a_fixed_setting_year_is_assessed_for_the_rest_of_its_interval():
+    usual = procedure().model_copy(update={"interval": 3})
+    fixed, held = decisions(usual.model_copy(update={"fixed": {"1934": 1.0}}), [1934, 1935])
+    assert fixed.limit == 1 and fixed.fit_failed is not None and held.fit_failed is None
+    assert held.limit == decisions(usual, [1934])[0].limit
+
+
 def test_the_risk_rule_gives_the_single_fit_s_safe_catch():
     (found,) = decisions(procedure("risk"), [1940])
     assert found.limit[0] == pytest.approx(single(40)["safe_catch"], rel=0.02)

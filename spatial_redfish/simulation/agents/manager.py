@@ -96,11 +96,11 @@ class Manager(Agent):
         model, record = self.model, self.model.record
         if model.in_history:
             return
-        if self._standing is None or (model.now - model.world.time.history_years) % self.routine.interval == 0:
-            decision = self._standing = self._consult()
-        else:
-            decision = self._consult() if model.year in self.routine.fixed_years else self._standing
-        self._decision = decision
+        if (model.now - model.world.time.history_years) % self.routine.interval == 0:
+            self._standing = None
+        is_fixed = model.year in self.routine.fixed_years  # its limit is for that year alone
+        decision = self._decision = self._consult() if is_fixed or self._standing is None else self._standing
+        self._standing = self._standing if is_fixed else decision
         record.set("catch_limit", (), decision.total)
 
     def _consult(self) -> Decision:
