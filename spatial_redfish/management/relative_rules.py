@@ -45,5 +45,5 @@ def log_slope(index: np.ndarray, years: np.ndarray) -> np.ndarray:
     def total(values: np.ndarray) -> np.ndarray:  # in order, so that no replicate depends on its batch
         return np.where(known, values, 0).cumsum(axis=1)[:, -1:]
 
-    centred = years - total(years + 0.0) / np.maximum(total(np.ones(1)), 1)
+    centred = years - (known @ years / np.maximum(known @ np.ones_like(years), 1))[:, None]  # whole numbers: exact
     return (total(centred * np.log(np.maximum(index, 1e-12))) / np.maximum(total(centred**2), 1e-9))[:, 0]
