@@ -88,7 +88,8 @@ class Fleet(Settings):
     kill_ratio: Annotated[float, Field(ge=0.1, le=100)] = 1.0
     """Biomass killed for each unit landed. Below 1, the landings are overstated."""
     imposed_split: dict[str, Interval] | None = None
-    """By species, the range of its share of the catch; one left out takes the rest. By default it emerges."""
+    """By species, the range of its share of the catch; one left out takes the rest. By default it emerges. Limits
+    by species, or on effort alone, take its place."""
     implementation: Factor = Factor()
     """The catch that it seeks is its limit times this. A mean below 1 is partial uptake."""
     catch_reporting: Factor = Factor()
