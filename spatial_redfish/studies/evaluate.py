@@ -111,6 +111,10 @@ def run_plan(
         pieces = [*plan.pieces(), *plan.best_case_pieces()]
         remaining, total = [piece for piece in pieces if not checkpoints.has(piece)], sum(x.work for x in pieces)
         done = total - sum(piece.work for piece in remaining)
+        if reused := len(pieces) - len(remaining):
+            unseen = " Of the files that your code reads, only those that it opens through Python were compared."
+            own = any(piece.has_users_code for piece in pieces)
+            warn(f"{out}: the study resumes, and reuses {reused} of its {len(pieces)} pieces.{unseen * own}")
         report = progress or (lambda _done, _total: None)
 
         def finished(piece: Piece, arrays: Arrays) -> None:

@@ -4,25 +4,23 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import cloudpickle
 
 from spatial_redfish.errors import InputError, require_extra
+from spatial_redfish.studies.execution.attempts import Pool, Returned
 from spatial_redfish.studies.execution.fingerprint import stored_files
-from spatial_redfish.studies.execution.pieces import Arrays, Piece
+from spatial_redfish.studies.execution.pieces import Piece
 from spatial_redfish.studies.plan import ENGINE
 from spatial_redfish.version import __version__
-
-if TYPE_CHECKING:
-    from spatial_redfish.studies.execution.workers import Pool
 
 CONNECT_SECONDS, FIRST_WORKER_SECONDS, NO_WORKER_SECONDS = 10, 120, 30
 RESUME = "Finished pieces are kept: run the study again to resume."
 
 
 @contextmanager
-def connect(address: str) -> Iterator["Pool"]:
+def connect(address: str) -> Iterator[Pool]:
     """The scheduler gives the pieces of a worker that dies to the others."""
     distributed = require_extra("distributed", "cluster", "a scheduler")
     try:
@@ -39,7 +37,7 @@ def connect(address: str) -> Iterator["Pool"]:
             raise InputError(f"scheduler {address}: it has no workers. Start `dask worker {address}`.") from error
         executor, run_checked, last_seen = client.get_executor(pure=False), _checked_runner(), time.monotonic()
 
-        def submit(piece: Piece) -> Future[Arrays]:
+        def submit(piece: Piece) -> Future[Returned]:
             return executor.submit(run_checked, cloudpickle.dumps(piece), stored_files(piece.scorecard.scenario))
 
         def size() -> int:
@@ -52,17 +50,21 @@ def connect(address: str) -> Iterator["Pool"]:
                 )
             return max(threads, 1)
 
-        try:
-            yield submit, size
-        except (distributed.KilledWorker, OSError, CancelledError) as error:
-            raise InputError(
-                f"scheduler {address}: the cluster lost a piece ({type(error).__name__}). {RESUME}"
-            ) from error
-        except ImportError as error:
-            raise InputError(f"scheduler {address}: {error}. {RESUME}") from None
+        @contextmanager
+        def faults() -> Iterator[None]:
+            try:
+                yield
+            except (distributed.KilledWorker, OSError, CancelledError) as error:
+                raise InputError(
+                    f"scheduler {address}: the cluster lost a piece ({type(error).__name__}). {RESUME}"
+                ) from error
+            except ImportError as error:
+                raise InputError(f"scheduler {address}: {error}. {RESUME}") from None
+
+        yield Pool(submit, size, faults)
 
 
-def _checked_runner() -> Callable[[bytes, dict[str, str]], Arrays]:
+def _checked_runner() -> Callable[[bytes, dict[str, str]], Returned]:
     """A worker may join at any time, so each piece checks the one that it lands on.
 
     The function is local so that it travels by value, to workers with another release or with none.
@@ -78,7 +80,7 @@ def _checked_runner() -> Callable[[bytes, dict[str, str]], Arrays]:
         try:
             from spatial_redfish import version
             from spatial_redfish.studies import plan
-            from spatial_redfish.studies.execution import fingerprint, pieces
+            from spatial_redfish.studies.execution import attempts, fingerprint
 
             theirs = f"{version.__version__} (engine {plan.ENGINE})"
         except ImportError:
@@ -89,6 +91,6 @@ def _checked_runner() -> Callable[[bytes, dict[str, str]], Arrays]:
         found = fingerprint.stored_files(piece.scorecard.scenario)
         for name in (name for name in digests if found[name] != digests[name]):
             raise ImportError(f"{worker}: its copy of {name} is missing or differs. Copy ours to the same path")
-        return pieces.run_piece(piece)
+        return attempts.attempt(piece)
 
     return run_checked

@@ -22,20 +22,24 @@ from spatial_redfish.studies.plan import Plan
 def fingerprint(plan: Plan) -> dict[str, str]:
     """By what each is of. Settings that a later release adds leave them alone."""
     procedures = [each for model in plan.models for each in plan.procedures_of(model)]
-    stored = [path for model in plan.models for path in (map_path(model), conditioned.path_of(model)) if path]
-    stored += [path for model in plan.models for path in _polygons(model)]
     found = {
         "engine": str(plan.engine),
         "seed": str(plan.seed),
         "replicates": str(plan.replicates),
         "models": _digest(model.name + _model(model, plan.engine) for model in plan.models),
         "procedures": _digest(each.name + _procedure(each, plan.engine) for each in procedures),
-        "maps or conditioned models": _digest(hashlib.sha256(p.read_bytes()).hexdigest() for p in stored),
+        "maps or conditioned models": _digest(hashlib.sha256(p.read_bytes()).hexdigest() for p in stored_paths(plan)),
     }
     if plan.engine > 1:
         found["metrics"] = _digest(json.dumps(each.definition()) + digest(each.score) for each in plan.metrics)
         found["model class"] = digest(plan.model_class)
     return found
+
+
+def stored_paths(plan: Plan) -> list[Path]:
+    """Of its maps, conditioned models and polygons."""
+    stored = [path for model in plan.models for path in (map_path(model), conditioned.path_of(model)) if path]
+    return stored + [path for model in plan.models for path in _polygons(model)]
 
 
 def _model(model: Scenario, engine: int) -> str:

@@ -1,6 +1,7 @@
 """The unit of work of a study: one model, one batch of replicates, every procedure."""
 
 import copy
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -17,6 +18,7 @@ from spatial_redfish.simulation.setup.world import World
 from spatial_redfish.simulation.state.record import MAP_REPLICATES
 from spatial_redfish.simulation.state.series import Detail
 from spatial_redfish.studies import best_case
+from spatial_redfish.studies.execution import data_files
 
 Arrays = dict[str, np.ndarray]
 KEPT = ("ssb", "annual_catch", "harvest_rate", "catch_limit", "shortfall", "constraint")
@@ -28,6 +30,8 @@ SAMPLE_SIZE = 16
 """These are kept for the first few only."""
 MAPPED = ("biomass",)
 """And these by cell, as a mean over the first replicates of the first batch."""
+FILES_READ = "files read"
+"""The key of the digests, as JSON, of the data files that a user's code read."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,13 @@ class Piece:
         return f"model{self.model}-" + ("best-case" if self.is_best_case else f"from{self.replicates[0]}")
 
     @property
+    def has_users_code(self) -> bool:
+        own_rule = not all(isinstance(rule, Composed) for rule in self.rules)
+        scores = [getattr(each.score, "func", each.score) for each in self.scorecard.metrics if each.score]
+        own_metric = any(not getattr(each, "__module__", "").startswith("spatial_redfish.") for each in scores)
+        return own_rule or own_metric or self.model_class is not Model
+
+    @property
     def work(self) -> int:
         """In trajectories, roughly."""
         count = len(self.replicates)
@@ -55,13 +66,20 @@ class Piece:
 
 
 def run_piece(piece: Piece) -> Arrays:
+    run = _best_case if piece.is_best_case else _procedures
+    if not piece.has_users_code:
+        return run(piece)
+    with data_files.watching() as read:
+        arrays = run(piece)
+    return arrays | {FILES_READ: np.array(json.dumps(read))}
+
+
+def _procedures(piece: Piece) -> Arrays:
     """Run the history once, and each procedure from its end. Arrays have replicates last.
 
     Keys are `history/SERIES`, `N/SERIES` and `N/score` for procedure N, `N/error` if it failed, and
     `points/NAME` for the reference points. A variable of a user's agent is whole under `N/NAME`, and has `unit/NAME`.
     """
-    if piece.is_best_case:
-        return _best_case(piece)
     world = World(piece.scorecard.scenario, piece.seed, piece.replicates)
     detail: Detail = "maps" if piece.replicates[0] == 0 else "annual"
     stand_in = NoFishing.standing_in_for(piece.rules)

@@ -15,12 +15,11 @@ import loky
 import psutil
 
 from spatial_redfish.errors import InputError
+from spatial_redfish.studies.execution.attempts import Pool, Returned, arrays_of, attempt
 from spatial_redfish.studies.execution.pieces import Arrays, Piece, run_piece
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 Finished = Callable[[Piece, Arrays], None]
-Pool = tuple[Callable[[Piece], Future[Arrays]], Callable[[], int]]
-"""How to start a piece, and how many can run at once. The second is asked every second, and may raise."""
 
 
 def cores() -> int:
@@ -53,19 +52,21 @@ def _feed(pool: Pool, pieces: Sequence[Piece], finished: Finished, *, take_part:
 
     This process can take part as one more worker, which saves starting one.
     """
-    submit, size = pool
     waiting = deque(pieces)
-    running: dict[Future[Arrays], Piece] = {}
+    running: dict[Future[Returned], Piece] = {}
     while waiting or running:
-        slots = size()
-        while len(waiting) > take_part and len(running) < (2 * slots if len(waiting) > 2 * slots else slots):
-            piece = waiting.popleft()
-            running[submit(piece)] = piece
+        with pool.faults():
+            slots = pool.size()
+            while len(waiting) > take_part and len(running) < (2 * slots if len(waiting) > 2 * slots else slots):
+                piece = waiting.popleft()
+                running[pool.submit(piece)] = piece
         if take_part and waiting:
             piece = waiting.popleft()
             finished(piece, run_piece(piece))
         for future in wait(running, 0 if take_part and waiting else 1, FIRST_COMPLETED).done:
-            finished(running.pop(future), future.result())
+            with pool.faults():
+                returned = future.result()
+            finished(running.pop(future), arrays_of(returned))
 
 
 @contextmanager
@@ -73,7 +74,15 @@ def _local(workers: int) -> Iterator[Pool]:
     """Loky starts fresh interpreters, and unlike multiprocessing it needs no guard in the user's script."""
     executor = loky.ProcessPoolExecutor(workers, initializer=_follow, initargs=(os.getpid(),), env=ONE_THREAD)
     try:
-        yield partial(executor.submit, run_piece), lambda: workers
+        yield Pool(partial(executor.submit, attempt), lambda: workers, _local_faults)
+    finally:
+        executor.shutdown(kill_workers=True)
+
+
+@contextmanager
+def _local_faults() -> Iterator[None]:
+    try:
+        yield
     except BrokenExecutor as error:
         raise InputError(
             "a worker process died. Finished pieces are kept: run the study again to resume, "
@@ -83,8 +92,6 @@ def _local(workers: int) -> Iterator[Pool]:
         raise InputError(
             "a procedure or model holds something that cannot be sent to a worker. Use one worker."
         ) from error
-    finally:
-        executor.shutdown(kill_workers=True)
 
 
 def _follow(parent: int) -> None:
