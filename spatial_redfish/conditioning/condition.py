@@ -67,7 +67,7 @@ def condition(
         raise InputError(
             "recent catch: it adds to a conditioned model's landings. Put those years in the catch instead."
         )
-    earlier = past_landings(scenario) if catch is None else None
+    earlier = past_landings(scenario, settings.time.first_year) if catch is None else None
     everything = read_data(settings, recent_catch if catch is None else catch, index, lengths, earlier)
     _require_landings(everything, settings, world.units)
     require_memory(draws * (3 * batches.state_bytes(world) + 500 * len(world.settings)), "Ask for fewer draws.")

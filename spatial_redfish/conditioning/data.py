@@ -6,13 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from spatial_redfish.conditioning.landings import doubt_absent, joined
 from spatial_redfish.errors import InputError, warn
 from spatial_redfish.scenario.schema import Scenario
 from spatial_redfish.tables.reading.columns import plain
+from spatial_redfish.tables.reading.messages import spans
 from spatial_redfish.tables.reading.table import TableLike
 from spatial_redfish.tables.series.lengths import read_lengths
 from spatial_redfish.tables.series.reader import read_catches, read_indices
-from spatial_redfish.tables.series.yearly import Series, Yearly
+from spatial_redfish.tables.series.yearly import Series, Yearly, doubt_nil
 
 FEWEST_INDEX_VALUES = 5
 ALL_SPECIES = {"all", "both", "total", "combined", "sebastes", "sebastes_spp", "redfish", "toutes", ""}
@@ -91,15 +93,17 @@ def read_data(
     lengths: TableLike | None,
     earlier: Mapping[str, np.ndarray] | None = None,
 ) -> Data:
-    """`earlier` landings stand for the years before those of `catch`, and for any after them."""
+    """`earlier` landings stand wherever `catch` has no value."""
     notes: list[str] = []
     first = scenario.time.first_year
     catches = None if catch is None else read_catches(catch, any_unit=not scenario.unit.is_mass)
-    landings, listed = _landings(catches, scenario, notes, needed=not earlier) if catches else ({}, range(first, first))
+    given, listed = _landings(catches, scenario, notes, needed=not earlier) if catches else ({}, range(first, first))
     if earlier:
-        landings = _joined(earlier, landings, listed, scenario, notes)
-    elif listed.start > first:
-        notes.append(f"There are no landings before {listed.start}, so they are taken as nil from {first}.")
+        landings = joined(earlier, given, listed, scenario, notes)
+    else:
+        landings = {key: np.nan_to_num(values) for key, values in given.items()}
+        if listed.start > first:
+            notes.append(f"There are no landings before {listed.start}, so they are taken as nil from {first}.")
     last = first - 1 + max(map(len, landings.values()), default=0)
     surveys = _in_unit(read_indices(index, beside=catches), scenario)
     notes += surveys.notes
@@ -111,36 +115,15 @@ def read_data(
     return data
 
 
-def _joined(
-    earlier: Mapping[str, np.ndarray],
-    given: Mapping[str, np.ndarray],
-    listed: range,
-    scenario: Scenario,
-    notes: list[str],
-) -> dict[str, np.ndarray]:
-    first = scenario.time.first_year
-    known = range(first, first + len(next(iter(earlier.values()))))
-    if listed.start > known.stop:
-        raise InputError(
-            f"recent catch: there is none for {known.stop}. Give every year from then, with 0 if it was nil."
-        )
-    years = range(first, max(known.stop, listed.stop))
-    found = {key: np.pad(x, (0, len(years) - len(x))) * ~np.isin(years, listed) for key, x in earlier.items()}
-    for key, values in given.items():
-        found.setdefault(key, np.zeros(len(years)))[: len(values)] += values
-    but = f", except in {listed.start}-{listed.stop - 1}" * bool(listed and listed.start < known.stop)
-    notes.append(f"The landings of {first}-{known.stop - 1} are those of the conditioned model{but}.")
-    return found
-
-
 def _landings(
     catches: Yearly, scenario: Scenario, notes: list[str], *, needed: bool
 ) -> tuple[dict[str, np.ndarray], range]:
-    """Each series from the scenario's first year, and the years that the file lists."""
+    """By key from the scenario's first year, NaN where there is no value; and the years that the file lists."""
     catches = _in_unit(catches, scenario)
     notes += catches.notes
     first, last = scenario.time.first_year, catches.last_year
     landings: dict[str, np.ndarray] = {}
+    by_key: dict[str, list[Series]] = {}
     for each in catches.series:
         _require_years(catches.file, each.rows, each.years, first, last)
         unit = re.search(r"(?:^|_)unite?_?(\d+)(?:_|$)", _words(each))
@@ -148,7 +131,9 @@ def _landings(
         fleet = _fleet(_words(each), each.labels.get("fleet"), scenario, f"{catches.file}: row {each.rows[0]}")
         which = species[0] if len(species) < len(scenario.species) else None if fleet else "all"
         key = " ".join(filter(None, [fleet, which, unit and f"unit{unit[1]}"]))
-        landings.setdefault(key, np.zeros(last - first + 1))[each.years - first] += each.values
+        values = landings.setdefault(key, np.full(last - first + 1, np.nan))
+        values[each.years - first] = np.nan_to_num(values[each.years - first]) + each.values
+        by_key.setdefault(key, []).append(each)
         notes.append(f"'{each.name}' is read as landings of: {key}.")
     if len(scenario.fleets) > 1 and any(scenario.scope_of(key).fleet is None for key in landings):
         notes.append(
@@ -157,8 +142,14 @@ def _landings(
     listed = {int(year) for each in catches.series for year in each.years}
     if gaps := sorted(set(range(min(listed), last + 1)) - listed):
         raise InputError(f"{catches.file}: there is no catch for {gaps[0]}. Give every year, with 0 if it was nil.")
-    if needed and not any(values.any() for values in landings.values()):
+    if needed and not any(each.values.any() for each in catches.series):
         raise InputError(f"{catches.file}: every catch is zero, so the stock's size cannot be told. Check the file.")
+    if needed:
+        doubt_nil(catches, catches.series, listed, notes)
+        doubt_absent(landings, scenario, catches.file, notes)
+    else:  # the model's own landings stand in for a key, but not for one of several series that make it up
+        for key, parts in by_key.items():
+            doubt_nil(catches, parts, first + np.flatnonzero(~np.isnan(landings[key])), notes)
     return landings, range(min(listed), last + 1)
 
 
@@ -178,6 +169,8 @@ def _index(series: Series, scenario: Scenario, file: str, last: int, notes: list
     for row in series.rows[series.values <= 0][:1]:
         raise InputError(f"{file}: row {row}: an index of zero has no logarithm. Leave the year out.")
     cv = np.full(len(series.years), np.nan) if series.cv is None else series.cv
+    if series.cv is not None and len(lacking := series.years[~(cv > 0)]):
+        notes.append(f"'{series.name}' has no CV in {spans(lacking)}, so conditioning.index_cv stands for it.")
     cv = np.where(cv > 0, cv, scenario.conditioning.index_cv)
     words = _words(series)
     index = Index(

@@ -12,11 +12,16 @@ from spatial_redfish.simulation.model import Model
 from spatial_redfish.simulation.setup.world import World
 
 
-def past_landings(scenario: ScenarioLike) -> dict[str, np.ndarray]:
+def past_landings(scenario: ScenarioLike, first_year: int) -> dict[str, np.ndarray]:
     """The central history as reported, by the keys of `history.landings`, for every year that the model covers."""
     settings = load_scenario(scenario)
     if (path := conditioned.path_of(settings)) is None:
         raise InputError(f"catch: {settings.file} has no conditioned model to take the landings from. Give a file.")
+    if first_year != settings.time.first_year:
+        raise InputError(
+            f"time.first_year: the conditioned model's landings begin in {settings.time.first_year}. Keep that year, "
+            "or give the whole catch."
+        )
     after = conditioned.read(path).last_year + 1
     calendar = {"time.first_projection_year": after, "time.last_year": max(after, settings.time.last_year)}
     central = {"history.uncertainty": False, "objectives": None, "future_recruitment.regimes": None}

@@ -26,7 +26,7 @@ def remove_cohorts(
 
     While a cohort is of these ages, each of these length classes takes its mean in the nearest sampled years before
     and after that are free of all the cohorts. Both ranges include their ends. `removed` is negative where that
-    mean is above the number observed.
+    mean is above the number observed. If the table states a unit of number, a column `unit` keeps it.
     """
     for name, (first, last) in {"ages": ages, "lengths": lengths_cm}.items():
         if not 0 <= first <= last:
@@ -52,5 +52,7 @@ def remove_cohorts(
         table = pd.DataFrame({"number": number.stack(), "removed": (observed - number).stack()})
         tables.append(table.reset_index().assign(series=name))
     result = pd.concat(tables, ignore_index=True)[["series", "year", "length_cm", "number", "removed"]]
+    if found.fish:
+        result["unit"] = {1e3: "thousands", 1e6: "millions", 1e9: "billions"}.get(found.fish, "individuals")
     result.attrs["notes"] = notes
     return result

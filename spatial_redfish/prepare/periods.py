@@ -6,7 +6,8 @@ from scipy.cluster.vq import kmeans, vq
 
 from spatial_redfish.errors import InputError
 from spatial_redfish.tables.reading.table import TableLike
-from spatial_redfish.tables.series.reader import Yearly, read_catches
+from spatial_redfish.tables.series.reader import read_catches
+from spatial_redfish.tables.series.yearly import Yearly, doubt_nil
 
 COMPONENTS = 2
 """Kept of each matrix. Published."""
@@ -28,6 +29,8 @@ def selectivity_periods(*landings: TableLike, periods: int = 2, shares: bool = F
     tables = [read_catches(source) for source in landings]
     notes = [note for table in tables for note in table.notes]
     years = tables[0].frame().index
+    for table in tables:
+        doubt_nil(table, table.series, table.frame().index, notes)
     scores = {}
     for n, table in enumerate(tables, 1):
         if len(odd := years.symmetric_difference(table.frame().index)):

@@ -5,9 +5,10 @@ import pandas as pd
 from scipy.optimize import linprog
 from scipy.special import expit, logit
 
-from spatial_redfish.errors import InputError, suggest
+from spatial_redfish.errors import InputError, doubt, suggest
 from spatial_redfish.prepare.redfish import OTHER_NAMES, REDFISH
 from spatial_redfish.tables.reading.columns import plain
+from spatial_redfish.tables.reading.messages import spans
 from spatial_redfish.tables.reading.table import TableLike
 from spatial_redfish.tables.series.lengths import read_lengths
 from spatial_redfish.tables.series.reader import read_catches, read_indices
@@ -103,11 +104,17 @@ def split_lengths(catches: TableLike, *, survey: TableLike) -> pd.DataFrame:
         raise InputError(
             f"{sampled.file}: it needs one series each of mentella and fasciatus. Label them in 'species'."
         )
-    mentella, fasciatus = (each.fillna(0) for each in pair[0][0].align(pair[1][0]))
+    frame, notes = landed.frame, landed.notes + sampled.notes
+    if len(partial := pair[0][0].index.symmetric_difference(pair[1][0].index)):
+        doubt(
+            notes,
+            f"{sampled.file}: one species has no lengths in {spans(partial)}, which counts as no survey. If none was "
+            "caught, give it a row with 0.",
+        )
+    mentella, fasciatus = (each.drop(partial).fillna(0) for each in pair[0][0].align(pair[1][0]))
     raw = (fasciatus / (mentella + fasciatus)).dropna(how="all")
     if raw.empty:
-        raise InputError(f"{sampled.file}: every number is zero. Give a survey that caught fish.")
-    frame, notes = landed.frame, landed.notes + sampled.notes
+        raise InputError(f"{sampled.file}: every number is zero, or no year has both species. Give a fuller survey.")
     classes = np.unique(frame["length_cm"])
     by_year = {year: np.interp(classes, row.dropna().index, row.dropna()) for year, row in raw.iterrows()}
     mean: np.ndarray = np.mean(list(by_year.values()), axis=0)

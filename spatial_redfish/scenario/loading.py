@@ -17,6 +17,7 @@ from spatial_redfish.scenario.documents import Document
 from spatial_redfish.scenario.layering import OVERRIDDEN, Layers
 from spatial_redfish.scenario.procedures import Procedure
 from spatial_redfish.scenario.schema import Scenario
+from spatial_redfish.scenario.units import BiomassUnit
 
 ScenarioLike = str | os.PathLike[str] | Scenario
 FILE_SETTINGS = {
@@ -64,9 +65,12 @@ def resolve_scenario(
     local: Mapping[str, Document] = {},
 ) -> Scenario:
     layers, as_fitted = Layers(Scenario, document.file), None
-    for each in documents.lineage("scenario", document, local):
-        layers.apply(_with_absolute_paths(each))
-        if paths.get(each.table, ("history", "conditioned")):
+    lineage = list(documents.lineage("scenario", document, local))
+    unit = _biomass_unit(*(each.table for each in lineage), overrides or {})
+    for each in lineage:
+        table = _with_tables_read(each.table, each.folder, each.file, unit)
+        layers.apply(_with_absolute_paths(replace(each, table=table)))
+        if paths.get(table, ("history", "conditioned")):
             as_fitted = layers.copy()
         for original in each.strings("copied_from"):
             if original in documents.built_in("scenario"):
@@ -113,7 +117,7 @@ def _finish(
     if any(not str(key).startswith(("objectives", "history.uncertainty", "label")) for key in overrides or {}):
         _relabel(layers, "")  # it may no longer be what its label says
     layers.override(overrides or {})
-    layers.table = _with_tables_read(layers.table, Path(), layers.file)
+    layers.table = _with_tables_read(layers.table, Path(), layers.file, _biomass_unit(layers.table))
     _take_central_estimates(layers)
     scenario = layers.validate()
     scenario._name, scenario._file, scenario._marks = name, layers.file, layers.marks
@@ -182,21 +186,27 @@ def _with_absolute_paths(document: Document) -> Document:
         for keys in paths.expand(table, path):
             if isinstance(value := paths.get(table, keys), str) and value.endswith(suffix):
                 paths.put(table, keys, str((document.folder / value).resolve()))
-    return replace(document, table=_with_tables_read(table, document.folder, document.file))
+    return replace(document, table=table)
 
 
-def _with_tables_read(given: paths.Table, folder: Path, file: str) -> paths.Table:
+def _with_tables_read(given: paths.Table, folder: Path, file: str, unit: Any) -> paths.Table:
     """Values at age in place of the tables that hold them, so that the scenario stands alone."""
     table = dict(given)
     for keys in (keys for path in paths.with_trait(Scenario, OrAtAge) for keys in paths.expand(table, path)):
         if isinstance(value := paths.get(table, keys), str) and (named := TABLE.fullmatch(value)):
-            from spatial_redfish.tables.series.at_age import read_at_age  # pandas is slow to import
+            from spatial_redfish.scenario.age_tables import read_setting  # pandas is slow to import
 
             try:
-                paths.put(table, keys, read_at_age(str(folder / named[1]), named[2] or ""))
+                paths.put(table, keys, read_setting(folder / named[1], named[2] or "", keys, BiomassUnit(str(unit))))
             except InputError as error:
                 raise InputError(f"{file}: {'.'.join(keys)}: {error}") from None
     return table
+
+
+def _biomass_unit(*tables: Mapping[str, Any]) -> Any:
+    """That of the last that sets one."""
+    given = [each["biomass_unit"] for each in tables if "biomass_unit" in each]
+    return (given[-1] if given else None) or Scenario.model_fields["biomass_unit"].default
 
 
 def _inherit_marks(layers: Layers[Scenario], original: Scenario) -> None:

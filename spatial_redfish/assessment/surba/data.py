@@ -1,19 +1,18 @@
 """SURBA's options, and its data as arrays."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from spatial_redfish.checks import require_between
-from spatial_redfish.errors import InputError, suggest
-from spatial_redfish.tables.reading.columns import YEAR, Column, plain
-from spatial_redfish.tables.reading.header import find_layout
+from spatial_redfish.errors import InputError, doubt, suggest
+from spatial_redfish.tables.reading.columns import CV, plain
 from spatial_redfish.tables.reading.reader import read_table
 from spatial_redfish.tables.reading.table import TableLike
-from spatial_redfish.tables.series.lengths import LENGTH, SERIES, read_lengths
+from spatial_redfish.tables.series.lengths import LENGTH, SERIES, Lengths, read_lengths
 from spatial_redfish.tables.series.reader import read_catches
 
 FEWEST_YEARS, MOST_YEARS, FEWEST_CLASSES, MOST_CLASSES, MOST_SURVEYS = 8, 80, 8, 100, 6
@@ -117,7 +116,7 @@ def read_data(lengths: TableLike, catch: TableLike | None, cvs: TableLike | None
     closed, half = (years >= first) & (years <= final), (classes[1] - classes[0]) / 2
     if options.moratorium and (closed.all() or not closed.any()):
         raise InputError(f"the moratorium, {first}–{final}, must cover some of {years[0]}–{years[-1]}, but not all.")
-    grams = options.weight_coefficient * NUMBERS[options.numbers_in or _unit(lengths, table.file, notes)]
+    grams = options.weight_coefficient * _fish(table, options.numbers_in, notes)
     arrays = Arrays(
         ages=np.arange(1.0, options.ages + 1),
         edges=np.append(classes - half, classes[-1] + half),
@@ -192,15 +191,18 @@ def _timing(name: str, options: Options) -> float:
     return float((options.timing or {}).get(name, by_name))
 
 
-def _unit(lengths: TableLike, file: str, notes: list[str]) -> str:
-    headings = " ".join(find_layout(lengths, [YEAR, LENGTH]).headings).lower()
-    for unit in ("thousands", "millions"):
-        if unit[:-1] in headings:
-            return unit
-    notes.append(
-        f"{file}: numbers are taken to be millions. If not, q or biomass is off by a factor: use --numbers-in."
-    )
-    return "millions"
+def _fish(table: Lengths, asked: str | None, notes: list[str]) -> float:
+    """How many a number of 1 stands for."""
+    if asked and table.fish not in (None, NUMBERS[asked]):
+        doubt(
+            notes, f"{table.file}: it counts fish in {table.fish:,.0f}s, but they are taken as {asked}, as you asked."
+        )
+    if not (asked or table.fish):
+        notes.append(
+            f"{table.file}: numbers are taken to be millions. If not, q or biomass is off by a factor: "
+            "use --numbers-in."
+        )
+    return NUMBERS[asked] if asked else table.fish or NUMBERS["millions"]
 
 
 def _landings(catch: TableLike, years: np.ndarray, notes: list[str]) -> np.ndarray:
@@ -219,7 +221,7 @@ def _landings(catch: TableLike, years: np.ndarray, notes: list[str]) -> np.ndarr
 
 def _spread(cvs: TableLike, surveys: list[str], classes: np.ndarray, notes: list[str]) -> np.ndarray:
     """From each survey's mean CV at length, over any years. Lengths without one are interpolated."""
-    table = read_table(cvs, [LENGTH, Column("cv", gaps=True, least=0.001, most=10), *SERIES])
+    table = read_table(cvs, [LENGTH, replace(CV, required=True, least=0.001, most=10), *SERIES])
     frame, found = table.frame.dropna(subset="cv"), []
     labels = frame[[column.name for column in SERIES if column.name in frame]]
     series = np.array([" ".join(filter(None, key)) for key in labels.to_numpy()], dtype=object)

@@ -8,10 +8,14 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Literal
 
+from spatial_redfish.tables.reading.units import SHARES
+
 MULTIPLIED = re.compile(
     r"(^|_)(thousands?|milliers?|mille|millions?|hundreds?|centaines?|x?1?0{3,}s?|x_?100|10e\d)(_of|_de)?$"
 )
-POWER_OF_TEN = re.compile(r"10 ?(\^|\*\*|[²³⁶])")
+POWER_OF_TEN = re.compile(
+    r"10 ?(\^|\*\*|[²³⁶])|[(\[] ?(in |en )?[x×]? ?(100?([, ]000)?|1e\d|[Mk]|mi?ll?n?\.?|mio\.?) +(?!000)[^\W\d]"
+)
 """A unit after one of these is a multiple of it, and so is not known."""
 
 
@@ -65,6 +69,7 @@ LABELS = [
     }.items()
 ]
 """Columns that tell one series from another."""
+CV = Column("cv", required=False, gaps=True, least=0, units=SHARES, default_unit="proportion")
 UNIT = Column("unit", ("units", "unité", "unités"), "text", required=False, gaps=True)
 
 
@@ -82,7 +87,7 @@ def plain(text: str) -> str:
 
 def split_unit(heading: str, units: Mapping[str, float]) -> tuple[str, str | None]:
     """The plain heading without its unit, and the unit."""
-    name = plain(heading)
+    name = plain(heading.replace("%", " percent ") if "percent" in units else heading)
     words = name.split("_")
     for unit in ("_".join(words[n:]) for n in range(len(words))):
         if unit in units:

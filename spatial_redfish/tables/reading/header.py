@@ -49,13 +49,19 @@ def find_layout(source: TableLike, columns: Sequence[Column], *, yearly: bool = 
         notes.append(f"{file}: there is no header, so the columns were read as {', '.join(header.headings)}.")
     headings = header.headings
     layout = Layout(file, header.row, headings, headings, _fitted(file, rows, header), header.grid.separator, notes)
+    stated = enumerate(units[1][: len(headings)] if units else [])
+    layout = replace(
+        layout,
+        units={n: as_text(cell) for n, cell in stated if not numerals.is_missing(cell)},
+        titles=[as_text(cells[0]) for _, cells in header.titles],
+    )
     if yearly and not any(map(YEAR.matches, [*headings, *names])) and reshaping.has_years_across(headings):
-        layout = reshaping.years_down(layout, header.titles)
+        layout = reshaping.years_down(layout)
     layout = _renamed(layout, names)
     if YEAR in columns and not any(map(YEAR.matches, layout.headings)):
         layout = _with_year(layout)
     if units:
-        layout = reshaping.with_units(layout, units, columns)
+        layout = reshaping.with_units(layout, units[0], columns)
     return filters.apply(layout, table)
 
 

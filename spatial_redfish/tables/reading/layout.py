@@ -29,6 +29,10 @@ class Layout:
     """By each column that the user put a condition on: the rows that fail no other column's."""
     unwanted: list[Row] = field(default_factory=list)
     """All the rows that fail a condition."""
+    units: dict[int, str] = field(default_factory=dict)
+    """What a row of units says of each column."""
+    titles: list[str] = field(default_factory=list)
+    """The first cell of each row above the header."""
 
     @property
     def where(self) -> str:

@@ -17,7 +17,7 @@ from spatial_redfish.tables.reading.layout import Layout
 from spatial_redfish.tables.reading.messages import Faults, quoted, some
 from spatial_redfish.tables.reading.sources import Cell, as_text
 from spatial_redfish.tables.reading.table import Table, TableLike, as_table
-from spatial_redfish.tables.reading.units import usual_names
+from spatial_redfish.tables.reading.units import SHARES, usual_names
 
 NINES = re.compile(r"9{3,}(\.9+)?")
 """A usual code for a missing value."""
@@ -139,7 +139,7 @@ def convert(layout: Layout, columns: Mapping[int, Column], faults: Faults | None
     notes, numeric = list(layout.notes), [n for n, column in columns.items() if column.kind != "text"]
     written = ((row, cells[n]) for row, cells in layout.rows for n in numeric)
     mark = numerals.decimal_mark(layout.file, written, layout.separator, notes)
-    factors = {n: _factor(layout, n, column) for n, column in columns.items()}
+    factors = {n: _factor(layout, n, column, notes) for n, column in columns.items()}
     found, sound = faults or Faults(layout.file), []
     for row, cells in layout.rows:
         values = []
@@ -171,17 +171,29 @@ def _doubt_nines(layout: Layout, position: int, values: pd.Series, notes: list[s
         )
 
 
-def _factor(layout: Layout, position: int, column: Column) -> float:
+def _factor(layout: Layout, position: int, column: Column, notes: list[str]) -> float:
+    """A column that the user renames without a unit keeps the one that it has in the file."""
     if not column.units:
         return 1.0
-    heading = layout.headings[position]
-    if (unit := split_unit(heading, column.units)[1] or column.default_unit) is None:
+    heading, written = layout.headings[position], layout.written[position]
+    unit = split_unit(heading, column.units)[1] or split_unit(written, column.units)[1] or column.default_unit
+    if unit is None:
         example = f"{column.name}_{next(iter(column.units))}"
         raise InputError(
             f"{layout.where}: '{heading}' has no unit. Add one of {usual_names(column.units)}, as in '{example}', "
-            f"or give it with --column '{example}={layout.written[position]}' (columns=)."
+            f"or give it with --column '{example}={written}' (columns=)."
         )
+    if column.units is SHARES:
+        return share_factor(f"{layout.file}: '{written}'", unit, layout.rough_numbers(position), notes)
     return column.units[unit]
+
+
+def share_factor(where: str, unit: str, values: np.ndarray, notes: list[str]) -> float:
+    """Proportions are often headed as percentages."""
+    if SHARES[unit] < 1 and values.any() and not (values > 1).any():
+        doubt(notes, f"{where} is said to be in per cent, but has no value above 1, so it was read as proportions.")
+        return 1.0
+    return SHARES[unit]
 
 
 def _value(cell: Cell, column: Column, mark: str, factor: float) -> Cell:

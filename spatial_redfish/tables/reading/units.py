@@ -47,6 +47,14 @@ KILOGRAMS_PER_KM2 = {
     for area, km2 in SQUARE_KILOMETRES.items()
     for per in ("_", "_per_", "_par_")
 } | {"kgkm2": 1.0, "kgha": 100.0}
+CENTIMETRES = {"cm": 1.0, "mm": 0.1}
+FISH = {
+    **_spelt(1e3, "thousand thousands millier milliers 000 000s 1000 1000s x1000"),
+    **_spelt(1e6, "million millions 1000000 x1000000"),
+    **_spelt(1e9, "billion billions milliard milliards"),
+    **_spelt(1.0, "individuals individus"),
+}
+SHARES = {"proportion": 1.0, "fraction": 1.0, **_spelt(0.01, "percent per_cent pct percentage pourcent pourcentage")}
 HOURS = {"min": 1 / 60, **_spelt(1 / 60, "mins minutes"), **_spelt(1.0, "h hr hrs hours heures")}
 KM_PER_HOUR = _spelt(KM_PER_NAUTICAL_MILE, "knots knot kn kt kts noeuds nœuds") | {"km_h": 1.0, "m_s": 3.6}
 

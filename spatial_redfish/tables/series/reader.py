@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from spatial_redfish.errors import InputError, doubt
-from spatial_redfish.tables.reading import numerals
-from spatial_redfish.tables.reading.columns import LABELS, UNIT, YEAR, Column, plain, split_unit
+from spatial_redfish.tables.reading import numerals, stated
+from spatial_redfish.tables.reading.columns import CV, LABELS, UNIT, YEAR, Column, plain, split_unit
 from spatial_redfish.tables.reading.header import find_layout
 from spatial_redfish.tables.reading.layout import Layout
 from spatial_redfish.tables.reading.messages import quoted, spans
@@ -22,7 +22,9 @@ from spatial_redfish.tables.series.yearly import Series, Yearly, added_up, only,
 
 MANAGEMENT_UNIT = Column("management_unit", kind="text", required=False, gaps=True)
 """A column headed "unit" that holds numbers, as in Unit 1."""
-CV = Column("cv", required=False, gaps=True, least=0)
+UNIT_NUMBER = re.compile(r"(?:unite?_?)?(\d+)(?:_0)?")
+RATE = re.compile(r"(^|_)([clw]?pue|p[ae]r_(tow|haul|set|trait|hour|hr|h|heure|day|jour|km2|nm2|nmi2|ha))(_|$)")
+"""An index with such a heading is no biomass, even if the heading ends in a unit of mass."""
 LOW_COVERAGE = 0.8
 """Assumed: a year that covered less than this share of the usual area gets a warning."""
 
@@ -90,7 +92,7 @@ def _read(
     found = _meanings(layout, keys, others, beside)
     places = sorted(set().union(*chosen.values())) or choosing.columns_by_meaning(layout, found, kind)
     keys = {n: column for n, column in keys.items() if column is not CV or (len(places) == 1 and kind is INDICES)}
-    yearly = _collect(layout, keys, places, unit)
+    yearly = _collect(layout, keys, places, unit, kind)
     if not by_label:
         yearly = only(yearly, wanted)
     yearly = without_double_counts(yearly, kind, whole=whole and not summed, only_named=bool(table.series))
@@ -117,7 +119,8 @@ def _keys(layout: Layout) -> dict[int, Column]:
         numbers = [cells[n] for _, cells in layout.rows if numerals.is_number(cells[n])]
         if column.name in ("survey", "series") and len(set(numbers)) > max(len(layout.rows) / 2, 2):
             del keys[n]  # it holds a survey's index, not its name
-        if column is UNIT and numbers and len(numbers) == len(layout.rows):
+        names = [plain(text) for text in layout.texts(n)]
+        if column is UNIT and (len(numbers) == len(names) or all(map(UNIT_NUMBER.fullmatch, names))):
             keys[n] = MANAGEMENT_UNIT
     return keys
 
@@ -147,7 +150,7 @@ def _is_among(layout: Layout, position: int, years: np.ndarray, catches: Yearly)
     return any(np.allclose(values, each, rtol=1e-9, atol=0, equal_nan=True) for each in listed)
 
 
-def _collect(layout: Layout, keys: dict[int, Column], places: list[int], unit: str | None) -> Yearly:
+def _collect(layout: Layout, keys: dict[int, Column], places: list[int], unit: str | None, kind: Kind) -> Yearly:
     headings = layout.headings
     split = {n: split_unit(headings[n], KILOTONNES) for n in places}
     first: dict[str, int] = {}
@@ -159,7 +162,8 @@ def _collect(layout: Layout, keys: dict[int, Column], places: list[int], unit: s
         if table.frame[str(n)].isna().all():
             raise InputError(f"{layout.where}: '{headings[n]}' has no values. Fill the column in, or delete it.")
     if MANAGEMENT_UNIT.name in table.frame:
-        table.frame[MANAGEMENT_UNIT.name] = "unit" + table.frame[MANAGEMENT_UNIT.name]
+        numbers = table.frame[MANAGEMENT_UNIT.name].str.replace(r"(?i)^unit[eé]?[ _]?", "", regex=True)
+        table.frame[MANAGEMENT_UNIT.name] = "unit" + numbers
     order = dict.fromkeys(column.name for column in (*LABELS, *keys.values()) if _is_label(column))
     labels = [name for name in order if name in table.frame]
     table = table.one_spelling(labels)
@@ -169,13 +173,20 @@ def _collect(layout: Layout, keys: dict[int, Column], places: list[int], unit: s
         named = dict(zip(labels, key, strict=True))
         for n in places:
             if len(known := group.dropna(subset=str(n))):
-                heading, stated = split[n]
-                stated = split_unit(named.get("series", ""), KILOTONNES)[1] if stated is None else stated
-                factors = _factors(table, known, stated, unit)
+                heading, own = split[n]
+                if labelled := split_unit(named.get("series", ""), KILOTONNES)[1]:
+                    where = f"{table.file}: row {known.index[0]}"
+                    stated.require_same(where, labelled, own := own or labelled, KILOTONNES, table.notes)
+                is_mass = (factors := _factors(table, known, own, unit)) is not None
+                if kind is INDICES and RATE.search(plain(f"{heading} {named.get('series', '')}")):
+                    factors, is_mass = None if factors is None else factors / factors[0], False
                 name = " ".join(filter(None, [*key, heading if len(places) > 1 else ""])) or heading or headings[n]
                 values = known[str(n)].to_numpy() * (1 if factors is None else factors)
                 cv, years = known["cv"].to_numpy() if "cv" in known else None, known["year"].to_numpy()
-                series.append(Series(heading, named, factors is not None, years, values, known.index.values, cv, name))
+                series.append(Series(heading, named, is_mass, years, values, known.index.values, cv, name))
+        if unfilled := [n for n in places if group[str(n)].isna().all()]:
+            names = quoted(" ".join([*key, headings[n]]) for n in unfilled)
+            table.notes.append(f"{table.file}: {names} has no value in any year, so it was left out.")
     return Yearly(table.file, series, int(frame["year"].max()), table.notes, frozenset(first))
 
 
@@ -192,14 +203,14 @@ def _doubt_coverage(layout: Layout, yearly: Yearly, places: list[int]) -> None:
                 )
 
 
-def _factors(table: Rows, rows: pd.DataFrame, stated: str | None, default: str | None) -> np.ndarray | None:
-    """To kt, for each row of one series; None if it is not in a unit of mass."""
-    written = [plain(each) for each in rows["unit"]] if "unit" in rows else [""] * len(rows)
-    units = [each or stated or default or "" for each in written]
+def _factors(table: Rows, rows: pd.DataFrame, own: str | None, default: str | None) -> np.ndarray | None:
+    """To kt, for each row of one series whose heading has the unit `own`; None if it is not in a unit of mass."""
+    written = rows["unit"] if "unit" in rows else pd.Series("", rows.index)
+    for row, text in written[written != ""].drop_duplicates().items() if own else ():
+        stated.require_same(f"{table.file}: row {row}", text, own or "", KILOTONNES, table.notes)
+    units = [plain(each) or own or default or "" for each in written]
     for row, unit in zip(rows.index, units, strict=True):
-        if stated and KILOTONNES.get(unit, KILOTONNES[stated]) != KILOTONNES[stated]:
-            raise table.error(row, f"the unit is '{unit}', but the heading says '{stated}'. Correct one of them.")
         if unit != units[0] and not (unit in KILOTONNES and units[0] in KILOTONNES):
             raise table.error(row, f"the unit changes from '{units[0]}' to '{unit}'. Give each series one unit.")
-    unit_of = [unit if unit in KILOTONNES else stated for unit in units]
+    unit_of = [unit if unit in KILOTONNES else own for unit in units]
     return np.array([KILOTONNES[unit] for unit in unit_of if unit]) if unit_of[0] else None

@@ -1,6 +1,6 @@
 """Yearly series once they are read: keeping totals apart from their parts, and adding series up."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +10,7 @@ from spatial_redfish.errors import InputError, doubt, suggest
 from spatial_redfish.tables.reading.messages import quoted, spans
 from spatial_redfish.tables.series import meanings
 from spatial_redfish.tables.series.choosing import CATCHES, EVERY, INDICES, Kind, matching
-from spatial_redfish.tables.series.totals import Total, find_totals, tolerance
+from spatial_redfish.tables.series.totals import Total, find_totals, is_total, tolerance
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,16 @@ class Yearly:
     def frame(self) -> pd.DataFrame:
         """Years by series; NaN where a series has no value."""
         return pd.DataFrame({each.name: pd.Series(each.values, each.years) for each in self.series}).sort_index()
+
+
+def doubt_nil(table: Yearly, series: Sequence[Series], years: Iterable[int], notes: list[str]) -> None:
+    """For a caller that counts a catch as nil in those of `years` that it lacks. A total stands in for its parts."""
+    totals = {int(year) for each in table.series if is_total(each.name) for year in each.years}
+    wanted = set(years) - totals
+    gaps = {each.name: wanted.difference(each.years) for each in series if not is_total(each.name)}
+    if lacking := [f"'{name}' in {spans(each)}" for name, each in gaps.items() if each]:
+        listed = "; ".join(lacking[:8]) + f"; and {len(lacking) - 8} more" * (len(lacking) > 8)
+        doubt(notes, f"{table.file}: a missing catch counts as nil: {listed}. Fill it in, with 0 if it was nil.")
 
 
 def only(table: Yearly, names: Sequence[str]) -> Yearly:
@@ -160,7 +170,7 @@ def _sum(table: Yearly, parts: list[Series], kind: Kind) -> Series:
     if not len(partial):
         return total
     if kind is CATCHES:
-        table.notes.append(f"{table.file}: in {spans(partial)} some of {names} have no value, which counts as nil.")
+        doubt_nil(table, parts, partial, table.notes)
         return total
     if len(partial) == len(values):
         raise InputError(f"{table.file}: no year has all of {names}, so they cannot be added. Choose fewer.")

@@ -6,7 +6,7 @@ import pandas as pd
 
 from spatial_redfish.errors import InputError, doubt
 from spatial_redfish.tables.reading.columns import Column
-from spatial_redfish.tables.reading.messages import Faults, quoted
+from spatial_redfish.tables.reading.messages import Faults, quoted, spans
 from spatial_redfish.tables.reading.reader import lacking, locate, open_table
 from spatial_redfish.tables.reading.table import Table
 from spatial_redfish.tables.series.totals import is_total
@@ -84,6 +84,7 @@ def one_row_each(tows: TowRows, table: Table, faults: Faults) -> TowRows:
         rest = read_rows(replace(layout, rows=sorted(others, key=lambda row: row[0])), places, faults).frame
         keys = _keys(rest, names)
         empty = rest[~keys.isin(_keys(frame, names)) & ~keys.duplicated()].assign(**{measure: 0.0})
+        _doubt_unlisted_years(tows, table, set(empty["year"]) - set(frame["year"]))
         frame = pd.concat([frame, empty]).sort_index()
         tows.rows.notes.append(f"{table.name}: tows that list only other fish count as zeros: {len(empty)}.")
     return tows.with_frame(frame)
@@ -118,7 +119,17 @@ def joined(tows: TowRows, table: Table) -> TowRows:
     tows.rows.notes.append(
         f"{table.name}: matched to tows by {on}. Tows without a row are zeros: {caught.isna().sum()}."
     )
+    _doubt_unlisted_years(tows, table, set(tows.frame["year"]) - set(tows.frame["year"][caught.notna()]))
     return tows.with_frame(tows.frame.assign(**{name: caught.fillna(0.0).astype(float)}))
+
+
+def _doubt_unlisted_years(tows: TowRows, table: Table, years: set[int]) -> None:
+    if years:
+        doubt(
+            tows.rows.notes,
+            f"{table.name}: it lists no catch at all in {spans(years)}, so every tow then counts as empty. If those "
+            f"catches were not recorded, leave the years out, as with --where 'year!={min(years)}' (where=).",
+        )
 
 
 def _shared(tows: TowRows, catches: TowRows) -> dict[str, str]:
