@@ -3,6 +3,7 @@
 import pytest
 
 import spatial_redfish as sr
+from spatial_redfish.assessment.surba import data as surba
 from spatial_redfish.prepare.cohorts import remove_cohorts
 from spatial_redfish.tables.reading.columns import CV
 from spatial_redfish.tables.reading.reader import read_table
@@ -125,8 +126,9 @@ def test_a_cv_in_per_cent_becomes_a_share(file, top):
 
 
 def test_a_catch_rate_in_kilograms_is_not_a_biomass(file):
-    series = read_indices(file("year,biomass_t,biomass per tow (kg)|2001,5000,25|2002,7000,30")).series
-    assert [(each.in_kt, each.values[0]) for each in series] == [(True, 5), (False, 25)]
+    series = read_indices(file("year,biomass_t,biomass per tow (kg),cpue_t|2001,5000,25,3|2002,7000,30,2")).series
+    assert [each.in_kt for each in series] == [True, False, False]
+    assert [each.values[0] for each in series] == pytest.approx([5, 25, 3000])
 
 
 @pytest.mark.parametrize("top", ["year,75,80|,mm,mm", "year,75 mm,80", "Lengths in mm|year,75,80", "year,75 (mm),8 cm"])
@@ -149,3 +151,17 @@ def test_a_mesh_size_in_a_title_is_not_the_unit_of_length(file):
 def test_the_unit_of_numbers_at_length_survives_preparation(file, text):
     found = read_lengths(remove_cohorts(file(text)))
     assert found.fish == 1000 and found.frame["number"].tolist() == [3, 4000]
+
+
+def test_a_row_of_lengths_with_an_unknown_unit_is_refused(file):
+    with pytest.raises(sr.InputError, match="row 3: the unit 'milions' is not known"):
+        read_lengths(file("year,length_cm,number,unit|2001,20,3,thousands|2002,20,4,milions"))
+
+
+def test_surba_weighs_fish_in_the_unit_of_their_table(file):
+    rows = "|".join(f"{2001 + y},{20 + n},{1 + y + n}" for y in range(8) for n in range(8))
+    weights = [
+        surba.read_data(file(f"year,length_cm,{heading}|{rows}"), None, None, surba.Options()).arrays.weight[0]
+        for heading in ("Nombre (milliers)", "number_millions")
+    ]
+    assert weights == pytest.approx([0.00762e-6, 0.00762e-3])

@@ -190,7 +190,7 @@ def _factor(layout: Layout, position: int, column: Column, notes: list[str]) -> 
 
 def share_factor(where: str, unit: str, values: np.ndarray, notes: list[str]) -> float:
     """Proportions are often headed as percentages."""
-    if SHARES[unit] < 1 and values.any() and not (values > 1).any():
+    if SHARES[unit] < 1 and (values > 0).any() and not (values > 1).any():
         doubt(notes, f"{where} is said to be in per cent, but has no value above 1, so it was read as proportions.")
         return 1.0
     return SHARES[unit]

@@ -16,7 +16,7 @@ from spatial_redfish.tables.reading.reader import Rows, convert, locate
 from spatial_redfish.tables.reading.reshaping import NUMBERED
 from spatial_redfish.tables.reading.stated import unit_in, unit_in_titles
 from spatial_redfish.tables.reading.table import TableLike, as_table
-from spatial_redfish.tables.reading.units import CENTIMETRES, FISH
+from spatial_redfish.tables.reading.units import CENTIMETRES, FISH, usual_names
 from spatial_redfish.tables.series import choosing, meanings
 from spatial_redfish.tables.series.meanings import Meaning
 from spatial_redfish.tables.series.totals import find_totals
@@ -88,7 +88,7 @@ def read_lengths(source: TableLike, *, names: Mapping[str, str] | None = None) -
 
 def _counts(layout: Layout, position: int) -> bool:
     """Whether a column holds units of number."""
-    return all(unit_in(text, FISH) for text in set(layout.texts(position)))
+    return any(unit_in(text, FISH) for text in set(layout.texts(position)))
 
 
 def _in_one_unit(table: Rows, places: Collection[int]) -> float | None:
@@ -98,7 +98,7 @@ def _in_one_unit(table: Rows, places: Collection[int]) -> float | None:
         names = [] if NUMBERED.fullmatch(layout.written[n]) else [layout.headings[n], layout.written[n]]
         own = next(filter(None, (unit_in(x, FISH) for x in (*names, layout.units.get(n, "")))), "")
         own = own or unit_in_titles(layout.titles, FISH) or ""
-        by_row = frame["unit"].map(lambda text: FISH[unit_in(text, FISH) or ""]) if "unit" in frame else None
+        by_row = _by_row(table, own) if "unit" in frame else None
         if own and by_row is not None and (by_row != FISH[own]).any():
             raise table.error((by_row != FISH[own]).idxmax(), f"the unit is not '{own}', as above. Correct one.")
         if own or by_row is not None:
@@ -109,6 +109,15 @@ def _in_one_unit(table: Rows, places: Collection[int]) -> float | None:
     for name, each in factors.items():
         frame[name] *= each / first
     return first
+
+
+def _by_row(table: Rows, otherwise: str) -> pd.Series:
+    """How many fish each row's unit stands for. An empty cell has the unit `otherwise`."""
+    texts = table.frame["unit"]
+    found = texts.map({text: FISH.get(unit_in(text or otherwise, FISH) or "") for text in texts.unique()})
+    for row in found.index[found.isna()][:1]:
+        raise table.error(row, f"the unit '{texts[row]}' is not known. Write one of {usual_names(FISH)}.")
+    return found
 
 
 def _doubt_partial_sums(table: Rows, frame: pd.DataFrame, summed: list[str]) -> None:

@@ -178,8 +178,10 @@ def _collect(layout: Layout, keys: dict[int, Column], places: list[int], unit: s
                     where = f"{table.file}: row {known.index[0]}"
                     stated.require_same(where, labelled, own := own or labelled, KILOTONNES, table.notes)
                 is_mass = (factors := _factors(table, known, own, unit)) is not None
-                if kind is INDICES and RATE.search(plain(f"{heading} {named.get('series', '')}")):
-                    factors, is_mass = None if factors is None else factors / factors[0], False
+                is_rate = kind is INDICES and RATE.search(plain(f"{heading} {named.get('series', '')}"))
+                if is_rate and factors is not None:
+                    factors, is_mass = factors / KILOTONNES["kg"], False
+                    table.notes.append(f"{table.file}: '{headings[n]}' is a catch rate, in kg, and not a biomass.")
                 name = " ".join(filter(None, [*key, heading if len(places) > 1 else ""])) or heading or headings[n]
                 values = known[str(n)].to_numpy() * (1 if factors is None else factors)
                 cv, years = known["cv"].to_numpy() if "cv" in known else None, known["year"].to_numpy()
