@@ -1,10 +1,10 @@
 """The findings of the study `reopening` that its report does not give. All are simulated.
 
-Usage: python validation/reopening.py [quota] [first_limit] [knowledge] [best_case]
+Usage: python validation/reopening.py [quota] [first_limit] [confirmation] [knowledge] [best_case]
 """
 
 import sys
-from itertools import product
+from itertools import permutations, product
 
 import numpy as np
 import pandas as pd
@@ -63,6 +63,25 @@ def first_limit() -> None:
     print("The median for 2027:", limits.sel(year=2027).median("replicate").to_pandas().round(), sep="\n")
 
 
+def confirmation() -> None:
+    """Our rules on fresh futures: as they stand, and with each assumption that they lean on weakened from 2027."""
+    rules = [f"{season}_{age}" for season in ("summer", "winter") for age in ("adults", "juveniles")]
+    stocks, half_gap = MODELS["gulf-2026"].stocks, {}
+    for rule, (name, other) in product(rules, permutations(("mentella", "fasciatus"))):
+        own, theirs = (stocks[each].movement[rule].depth for each in (name, other))
+        half_gap[f"stocks.{name}.movement.{rule}.depth"] = own + (theirs - own) / 4
+    cases = {
+        "as they stand": {},
+        "half of the gap between the species' depths": {"set": half_gap},
+        "indices a tenth higher": {"multiply": {"surveys.unit1_22cm.species.*.catchability": 1.1}},
+    }
+    for label, change in cases.items():
+        overrides = {"changes.weakened": {"years": [2027, 9999], **change}}
+        models = {name: sr.load_scenario(model, overrides) for name, model in MODELS.items()}
+        found = scores(sr.evaluate(models, ["brake", OURS, "calm-brake"], **OPTIONS | {"replicates": 1000, "seed": 79}))
+        print(label, found.groupby("procedure").agg({"risk": "max", "catch": "mean"}).round(3), sep="\n")
+
+
 def variant(rate: float, brake: float, harvested: float, watched: float):
     """Our rule with other constants, and with some weight on the Unit 2 survey."""
     ours = STUDY.procedure(OURS)[1]
@@ -118,6 +137,6 @@ def best_case() -> None:
 
 if __name__ == "__main__":
     pd.set_option("display.width", 160, "display.max_columns", 20)
-    for finding in (quota, first_limit, knowledge, best_case):
+    for finding in (quota, first_limit, confirmation, knowledge, best_case):
         if finding.__name__ in sys.argv[1:] or not sys.argv[1:]:
             finding()
