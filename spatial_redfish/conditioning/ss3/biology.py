@@ -1,7 +1,7 @@
 """The stock of a Stock Synthesis model: its life history, movement and recruitment."""
 
 import re
-from itertools import groupby
+from itertools import groupby, islice
 
 import numpy as np
 
@@ -15,7 +15,7 @@ UNKNOWN_CURVES = {7: "survival-based", 8: "Shepherd", 9: "Ricker-power"}
 
 def add_life_history(found: Translation) -> None:
     original, numbers = found.original, found.original.numbers
-    if any(re.match(r"M2_", label) for label in found.report.parameters()):
+    if any(re.match(r"M2_", label) for label in found.report.parameters):
         raise found.report.error(
             "it has a predator fleet (M2), which cannot be represented. Add that to natural mortality."
         )
@@ -68,12 +68,16 @@ def add_movement(found: Translation) -> None:
     original, count = found.original, len(found.areas)
     if count == 1:
         return
-    table = found.report.table("MOVEMENT", "seas", "pattern", "source_area", "dest_area")
+    columns = ("seas", "pattern", "source_area", "dest_area")
+    if not (found.report.has_table("MOVEMENT", *columns) or any("MoveParm" in x for x in found.report.parameters)):
+        found.approximated.append("The report has no movement, so fish stay in the area where they settle.")
+        return
+    table = found.report.table("MOVEMENT", *columns)
+    if table[original.ages].isna().any(axis=None):
+        raise found.report.cut_off("MOVEMENT has a share that is not a number")
     patterns = original.morphs["pattern"].to_numpy()
     shares = np.zeros((len(found.seasons), count, count, len(patterns), len(original.ages)))
-    for (season, pattern, source, to), row in table.set_index(
-        ["seas", "pattern", "source_area", "dest_area"]
-    ).iterrows():
+    for (season, pattern, source, to), row in table.set_index(list(columns)).iterrows():
         shares[int(season) - 1, int(source) - 1, int(to) - 1, patterns == pattern] = row[original.ages].to_numpy(float)
     shares[-1, ..., :-1] = shares[-1, ..., 1:].copy()
     fish = original.numbers[HISTORY].mean(axis=0)[:, :, None] + 1e-200
@@ -93,7 +97,7 @@ def add_movement(found: Translation) -> None:
                 ages = list(run)
                 rule = {"seasons": [season], "ages": [ages[0], ages[-1]], "table": moves}
                 found.settings |= {f"{PATH}.movement.{season}_from_{ages[0]}.{key}": x for key, x in rule.items()}
-    if any(re.match(r"MoveParm.*(BLK|DEV|ENV|Trend)", label, re.IGNORECASE) for label in found.report.parameters()):
+    if any(re.match(r"MoveParm.*(BLK|DEV|ENV|Trend)", label, re.IGNORECASE) for label in found.report.parameters):
         found.approximated.append("Movement changes over time, but the report gives only the last year's.")
 
 
@@ -111,7 +115,7 @@ def add_recruitment(found: Translation) -> None:
     virgin = original.series.loc[original.series["era"] == "VIRG", "spawnbio"].sum()
     shape, compensation = _shape(found)
     curve = Curve(str(shape["kind"]), unfished.sum(), virgin, np.array(compensation))
-    parameters = report.parameters()
+    parameters = report.parameters
     settings = shape | {
         "unfished_recruits": rounded(unfished.sum()),
         "deviate_sd": parameters.get("SR_sigmaR", 0.0),
@@ -134,7 +138,9 @@ def add_recruitment(found: Translation) -> None:
     if max(proxies) >= (1 - 1e-5) * (report.number("Dead_Catch_MSY", "TotYield_MSY") or np.inf):
         found.approximated.append("The report's MSY is a proxy, and not its largest yield. Ours is, so it is higher.")
     benchmark = report.number("SSB_unfished") or virgin
-    improved = any(row[:1] == ["1"] and "timevary_bio_4SRR" in row for _, row in report.section("SPAWN_RECRUIT")[:30])
+    improved = any(
+        row[:1] == ["1"] and "timevary_bio_4SRR" in row for _, row in islice(report.section("SPAWN_RECRUIT"), 30)
+    )
     if abs(benchmark / virgin - 1) > 0.005 and not improved:
         found.settings["objectives.hold_steepness"] = True
         found.approximated.append(
@@ -146,9 +152,9 @@ def add_recruitment(found: Translation) -> None:
 def _shape(found: Translation) -> tuple[dict[str, object], float]:
     """The curve's settings, and its slope at the origin over that of the unfished stock."""
     report = found.report
-    (_, heading), (_, below), *_ = report.section("SPAWN_RECRUIT")
+    heading, below, *_ = *(row for _, row in islice(report.section("SPAWN_RECRUIT"), 2)), []
     code = heading[heading.index("Function:") + 1] if "Function:" in heading else (below or ["?"])[0]
-    values = [value for label, value in report.parameters().items() if label.startswith("SR_")]
+    values = [value for label, value in report.parameters.items() if label.startswith("SR_")]
     if not code.isdecimal() or len(values) < 3:
         raise report.cut_off("its stock-recruit curve cannot be read")
     if int(code) not in (2, 3, 4, 5, 6):

@@ -9,6 +9,7 @@ from scipy.special import ndtr
 from spatial_redfish.conditioning.ss3.report import Report
 
 MORPH_KEYS = ("morph", "pattern", "sex", "birthseas", "settlement", "platoon")
+FACTORS = ("Asel", "Asel2", "Fecund", "bodywt", "dead*wt", "sel*ret*wt")
 VIRGIN, HISTORY, FUTURE = 0, slice(1, -1), -1
 """Along the first axis, which holds the unfished stock, each year of the history, and then the projection."""
 
@@ -31,14 +32,13 @@ class Original:
             raise report.error(f"its seasons last {12 * sum(durations):g} months. Only years of 12 can be represented.")
         self.durations = np.array(durations) / sum(durations)
         self.past = past.sort_values(["yr", "seas", "area"])
-        counted = report.table("NUMBERS_AT_AGE", "area", "morph", "yr", "seas", "beg/mid", "era")
-        self._counted = counted[counted["beg/mid"] == "B"]
+        self._counted = counted = self._as_seasons_open("NUMBERS_AT_AGE")
         self.ages = [each for each in counted if isinstance(each, int)]
         self.morphs = counted[[x for x in MORPH_KEYS if x in counted]].drop_duplicates("morph").sort_values("morph")
         self.fleets = [int(str(name).split("_")[-1]) for name in self.series if str(name).startswith("retain(b):_")]
         self.continuous = not any(str(name).startswith("hrate:") for name in self.series)
         self.numbers = self._by_year(self._counted, "NUMBERS_AT_AGE")
-        self._selex = report.table("AGE_SELEX", "factor", "fleet", "yr", "seas", "morph")
+        self._selex = report.table("AGE_SELEX", "factor", "fleet", "yr", "seas", "morph", only={"factor": FACTORS})
 
     @property
     def season_years(self) -> np.ndarray:
@@ -64,15 +64,18 @@ class Original:
 
     @cached_property
     def mortality(self) -> np.ndarray:
-        return self._schedule(self.report.table("Natural_Mortality", "pattern", "sex", "seas"), "Natural_Mortality")
+        """Platoons share it, and only the middle one may be listed."""
+        rows = self.report.table("Natural_Mortality", "pattern", "sex", "seas")
+        return self._schedule(rows.drop(columns=["morph", "platoon"], errors="ignore"), "Natural_Mortality")
 
     @cached_property
     def weight(self) -> np.ndarray:
         """As each season opens."""
         report = self.report
         if report.has("BIOMASS_AT_AGE"):
-            table = report.table("BIOMASS_AT_AGE", "area", "morph", "yr", "seas", "beg/mid", "era")
-            biomass = self._by_year(table[table["beg/mid"] == "B"], "BIOMASS_AT_AGE").sum(axis=2, keepdims=True)
+            biomass = self._by_year(self._as_seasons_open("BIOMASS_AT_AGE"), "BIOMASS_AT_AGE").sum(
+                axis=2, keepdims=True
+            )
             return biomass / np.maximum(self.numbers.sum(axis=2, keepdims=True), 1e-300)
         table = report.table("MEAN_BODY_WT(Begin)", "morph", "yr", "seas")
         return self._schedule(table[table[self.ages].any(axis=1)], "MEAN_BODY_WT(Begin)")
@@ -115,8 +118,8 @@ class Original:
 
     @cached_property
     def _catches(self) -> pd.DataFrame:
-        table = self.report.table("CATCH_AT_AGE", "area", "fleet", "morph", "yr", "seas", "era")
-        return table[(table["era"] == "TIME") & (table.get("type", "dead") == "dead")]
+        columns = ("area", "fleet", "morph", "yr", "seas", "era")
+        return self.report.table("CATCH_AT_AGE", *columns, only={"era": ("TIME",), "type": ("dead",)})
 
     def area_of(self, fleet: int) -> int:
         """Its position among the areas."""
@@ -157,6 +160,9 @@ class Original:
     def survival(self) -> np.ndarray:
         """(period, season, age): of all the fish together through the season, were none caught."""
         return merged(np.exp(-self.mortality * self.season_years), self.numbers)
+
+    def _as_seasons_open(self, section: str) -> pd.DataFrame:
+        return self.report.table(section, "area", "morph", "yr", "seas", "beg/mid", "era", only={"beg/mid": ("B",)})
 
     def _by_year(self, table: pd.DataFrame, section: str) -> np.ndarray:
         """The projection repeats the last year."""
