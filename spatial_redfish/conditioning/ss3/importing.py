@@ -2,6 +2,7 @@
 
 import os
 import textwrap
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
@@ -10,8 +11,8 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 from spatial_redfish import files, outputs
-from spatial_redfish.conditioning.ss3 import biology, fleets
-from spatial_redfish.conditioning.ss3.comparison import compare, largest_differences
+from spatial_redfish.conditioning.ss3 import biology, dropped, fleets, recruitment, surveys
+from spatial_redfish.conditioning.ss3.comparison import compare, described, explained, largest_differences
 from spatial_redfish.conditioning.ss3.original import Original
 from spatial_redfish.conditioning.ss3.report import Report
 from spatial_redfish.conditioning.ss3.translation import Translation
@@ -28,11 +29,12 @@ PROJECTED_YEARS = 40
 
 @dataclass(frozen=True)
 class Imported:
-    """A scenario made from another program's model, and how closely it repeats that model's history.
+    """A scenario made from another program's model, and how closely it repeats that model's history and forecast.
 
     Attributes:
         approximated: each way in which it differs from the original, in words.
-        comparison: by `quantity`, area or fleet and `year`, the `original` value, `ours` and their `difference`.
+        comparison: by `quantity`, area or fleet and `year`, the `original` value, `ours`, their `difference` and
+            its `cause` where that is known. The quantities of the forecast begin with that word.
         differences: the largest of those for each quantity, beside its target.
     """
 
@@ -49,10 +51,11 @@ def import_ss3(report: str | os.PathLike[str], out: str | os.PathLike[str], *, o
     found = Translation(Original(Report(report)))
     _add_frame(found)
     biology.add_life_history(found)
-    biology.add_recruitment(found)
+    recruitment.add_recruitment(found)
     biology.add_movement(found)
     fishing = fleets.add_fleets(found)
-    fleets.add_surveys(found)
+    surveys.add_surveys(found)
+    dropped.add_notes(found, fishing)
     outputs.claim_folder(folder, found.tables, overwrite)
     with TemporaryDirectory() as trial:  # so that a model which is refused leaves nothing behind
         try:
@@ -61,13 +64,11 @@ def import_ss3(report: str | os.PathLike[str], out: str | os.PathLike[str], *, o
             fault = str(error).removeprefix(f"{Path(trial, SCENARIO_FILE)}: ")
             raise found.report.error(f"it cannot be represented. As a scenario it has this fault: {fault}") from None
     write_csv(comparison, folder / COMPARISON_FILE)
-    scenario, differences = load_scenario(_write(found, folder)), largest_differences(comparison)
+    differences = largest_differences(comparison)
+    scenario = load_scenario(_write(found, folder, explained(differences)))
     for quantity, row in differences[~differences["met"]].iterrows():
-        warn(
-            f"{found.report.file}: our {quantity}{row['of'] and f' ({row.of})'} differs from the original's by "
-            f"{row['difference']:+.2%} in {row['year']}, where {row['target']:.1%} is expected. Check what was "
-            "approximated before you rely on it."
-        )
+        gap = described(str(quantity), row)
+        warn(f"{found.report.file}: {gap[0].lower()}{gap[1:]} Check what was approximated before you rely on it.")
     return Imported(scenario, found.approximated, comparison, differences)
 
 
@@ -80,19 +81,19 @@ def _add_frame(found: Translation) -> None:
         "fishing": "continuous" if original.continuous else "pulse",
         "time.first_year": first,
         "time.first_projection_year": last + 1,
-        "time.last_year": last + PROJECTED_YEARS,
+        "time.last_year": last + max(PROJECTED_YEARS, len(original.forecast_years)),
         "time.seasons": dict(zip(found.seasons, (12 * original.durations).round(9).tolist(), strict=True)),
     }
     found.settings |= {f"geography.cells.{name}": {} for name in found.areas if len(found.areas) > 1}
     found.assumed.append("time.last_year")
-    found.approximated.append("Every future starts from the point estimates, so doubt about them is not carried.")
+    found.note("Every future starts from the point estimates, so doubt about them is not carried.")
 
 
-def _write(found: Translation, folder: Path) -> Path:
+def _write(found: Translation, folder: Path, gaps: Sequence[str] = ()) -> Path:
     for name, table in found.tables.items():
         write_csv(table, folder / name)
     lines = ["# What differs from the original:"]
-    for note in found.approximated:
+    for note in (*found.approximated, *gaps):
         lines += textwrap.wrap(note, 116, initial_indent="# - ", subsequent_indent="#   ")
     lines += ["", f"format = {documents.FORMAT}"]
 

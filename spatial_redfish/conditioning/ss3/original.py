@@ -4,20 +4,21 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
 from spatial_redfish.conditioning.ss3.report import Report
 
 MORPH_KEYS = ("morph", "pattern", "sex", "birthseas", "settlement", "platoon")
 FACTORS = ("Asel", "Asel2", "Fecund", "bodywt", "dead*wt", "sel*ret*wt")
-VIRGIN, HISTORY, FUTURE = 0, slice(1, -1), -1
-"""Along the first axis, which holds the unfished stock, each year of the history, and then the projection."""
+VIRGIN, BENCHMARK = 0, -1
 
 
 class Original:
     """Arrays are (period, season, area, morph, age) unless they say otherwise, and an axis may have length 1.
 
-    Numbers are thousands, weights kg and biomass tonnes. The projection has the biology of the reference points.
+    The periods are the unfished stock, each year of the `history`, each of `future_years`, and the benchmark on which
+    the reference points rest. The benchmark keeps the numbers of the history's last year, and so its mix of morphs.
+    So does the future, unless the forecast gives its own.
+    Numbers are thousands, weights kg and biomass tonnes.
     """
 
     def __init__(self, report: Report) -> None:
@@ -31,36 +32,54 @@ class Original:
         if abs(sum(durations) - 1) > 1e-3:
             raise report.error(f"its seasons last {12 * sum(durations):g} months. Only years of 12 can be represented.")
         self.durations = np.array(durations) / sum(durations)
-        self.past = past.sort_values(["yr", "seas", "area"])
+        self.last_data_year = int(min(report.number("Retro_year") or np.inf, self.years[-1]))
+        self.forecast_years = self._forecast_years()
+        self.future_years = self.forecast_years if len(self.forecast_years) else self.years[-1:] + 1
+        self.history, self.last = slice(1, len(self.years) + 1), len(self.years)
+        self.periods = np.array([0, *self.years, *[self.years[-1]] * (len(self.future_years) + 1)])
         self._counted = counted = self._as_seasons_open("NUMBERS_AT_AGE")
         self.ages = [each for each in counted if isinstance(each, int)]
         self.morphs = counted[[x for x in MORPH_KEYS if x in counted]].drop_duplicates("morph").sort_values("morph")
         self.fleets = [int(str(name).split("_")[-1]) for name in self.series if str(name).startswith("retain(b):_")]
         self.continuous = not any(str(name).startswith("hrate:") for name in self.series)
-        self.numbers = self._by_year(self._counted, "NUMBERS_AT_AGE")
+        self.numbers = self._by_year(counted, "NUMBERS_AT_AGE").copy()
+        self.forecast_numbers = self._in_forecast(counted, "NUMBERS_AT_AGE")
+        if self.forecast_numbers is not None:
+            self.numbers[self.last + 1 : BENCHMARK] = self.forecast_numbers
         self._selex = report.table("AGE_SELEX", "factor", "fleet", "yr", "seas", "morph", only={"factor": FACTORS})
 
     @property
     def season_years(self) -> np.ndarray:
         return self.durations[:, None, None, None]
 
-    def total(self, column: str) -> np.ndarray:
-        """(year, season, area), from the time series."""
-        if column not in self.past:
+    @property
+    def virgin_ssb(self) -> float:
+        return float(self.total("spawnbio", "VIRG").sum())
+
+    def total(self, column: str, era: str = "TIME") -> np.ndarray:
+        """(year, season, area), from the time series. It may be blank only in an area or season where it always is."""
+        if column not in self.series:
             raise self.report.cut_off(f"TIME_SERIES has no column {column}")
-        values = pd.to_numeric(self.past[column], errors="coerce").fillna(0).to_numpy(float)
-        return values.reshape(len(self.years), len(self.durations), -1)
+        rows = self.series[self.series["era"] == era].sort_values(["yr", "seas", "area"])
+        if not len(rows) or len(rows) % (len(self.durations) * len(self.areas)):
+            raise self.report.cut_off(f"TIME_SERIES lacks some rows of the era {era}")
+        values = pd.to_numeric(rows[column], errors="coerce").to_numpy(float)
+        values = values.reshape(-1, len(self.durations), len(self.areas))
+        blank = ~(values >= 0)
+        unused = blank.all(axis=(0, 2) if column in ("spawnbio", "recruit_0") else (0, 1), keepdims=True)
+        for year in rows["yr"][(blank & (~unused | blank.all())).ravel()].iloc[:1]:
+            raise self.report.cut_off(f"TIME_SERIES has no sound value of {column} in {year}")
+        return np.where(blank, 0, values)
+
+    def landings(self, fleet: int, era: str = "TIME") -> np.ndarray:
+        """(year, season). A catch that was all discarded counts as landed."""
+        landed, dead = (self.total(f"{x}(b):_{fleet}", era).sum(axis=2) for x in ("retain", "dead"))
+        return np.where(landed > 0, landed, dead)
 
     def rate(self, fleet: int) -> np.ndarray:
         """(year, season): its harvest rate, or its instantaneous rate for the season."""
         found = self.total(f"{'f' if self.continuous else 'hrate'}:_{fleet}").sum(axis=2)
         return found * self.durations if self.continuous else found
-
-    @cached_property
-    def next_numbers(self) -> np.ndarray | None:
-        """(area, age) as the year after the history opens, if there is a forecast."""
-        rows = self._counted[(self._counted["yr"] == self.years[-1] + 1) & (self._counted["seas"] == 1)]
-        return rows.groupby("area")[self.ages].sum().to_numpy() if len(rows) else None
 
     @cached_property
     def mortality(self) -> np.ndarray:
@@ -73,10 +92,15 @@ class Original:
         """As each season opens."""
         report = self.report
         if report.has("BIOMASS_AT_AGE"):
-            biomass = self._by_year(self._as_seasons_open("BIOMASS_AT_AGE"), "BIOMASS_AT_AGE").sum(
-                axis=2, keepdims=True
-            )
-            return biomass / np.maximum(self.numbers.sum(axis=2, keepdims=True), 1e-300)
+            table = self._as_seasons_open("BIOMASS_AT_AGE")
+            biomass, numbers = self._by_year(table, "BIOMASS_AT_AGE").sum(axis=2), self.numbers.sum(axis=2)
+            numbers[self.last :] = numbers[self.last]
+            later = self._in_forecast(table, "BIOMASS_AT_AGE")
+            if later is not None and self.forecast_numbers is not None:
+                future, counted = slice(self.last + 1, BENCHMARK), self.forecast_numbers.sum(axis=2)
+                biomass[future] = np.where(counted > 0, later.sum(axis=2), biomass[future])
+                numbers[future] = np.where(counted > 0, counted, numbers[future])
+            return (biomass / np.maximum(numbers, 1e-300))[:, :, None]
         table = report.table("MEAN_BODY_WT(Begin)", "morph", "yr", "seas")
         return self._schedule(table[table[self.ages].any(axis=1)], "MEAN_BODY_WT(Begin)")
 
@@ -94,38 +118,27 @@ class Original:
     def has_selex(self, factor: str, fleet: int) -> bool:
         return bool(((self._selex["factor"] == factor) & (self._selex["fleet"] == fleet)).any())
 
-    def survey_gear(self, fleet: int) -> tuple[np.ndarray, np.ndarray] | None:
-        """The share of the fish that an index sees, and their weight; None if the report does not say.
-
-        Version 3.24 gives only a survey's curve by length, which is laid over the last year's lengths at age.
-        """
-        if self.has_selex("Asel2", fleet):
-            return self.selex("Asel2", fleet), self.selex("bodywt", fleet)
-        if not (self.has_selex("Asel", fleet) and all(map(self.report.has, ("LEN_SELEX", "Biology_at_age_in_endyr")))):
-            return None
-        curves = self.report.table("LEN_SELEX", "factor", "fleet", "yr", "sex", "label")
-        curves = curves[(curves["factor"] == "Lsel") & (curves["fleet"] == fleet) & (curves["yr"] <= self.years[-1])]
-        by_sex = curves.sort_values("yr").groupby("sex").last().drop(columns=["factor", "fleet", "yr", "label"])
-        sizes = self.report.table("Biology_at_age_in_endyr", "seas", "morph", "sex", "age", "len_mid", "sd_mid")
-        shape = (1, len(self.durations), 1, len(self.morphs), len(self.ages))
-        if by_sex.empty or len(sizes) != np.prod(shape) or f"selwt:_{fleet}" not in sizes:
-            return None
-        sizes, middles = sizes.sort_values(["seas", "morph", "age"]), by_sex.columns.to_numpy(float)
-        edges = np.array([-np.inf, *(middles[1:] + middles[:-1]) / 2, np.inf])
-        at_length = np.diff(ndtr((edges - sizes[["len_mid"]].to_numpy()) / sizes[["sd_mid"]].to_numpy()))
-        seen = (at_length * by_sex.loc[sizes["sex"]].to_numpy(float)).sum(axis=1).reshape(shape)
-        return seen * self.selex("Asel", fleet), sizes[f"selwt:_{fleet}"].to_numpy(float).reshape(shape)
-
     @cached_property
     def _catches(self) -> pd.DataFrame:
         columns = ("area", "fleet", "morph", "yr", "seas", "era")
-        return self.report.table("CATCH_AT_AGE", *columns, only={"era": ("TIME",), "type": ("dead",)})
+        return self.report.table("CATCH_AT_AGE", *columns, only={"era": ("TIME", "FORE"), "type": ("dead",)})
 
     def area_of(self, fleet: int) -> int:
         """Its position among the areas."""
         if not len(areas := self._catches.loc[self._catches["fleet"] == fleet, "area"]):
             raise self.report.cut_off(f"CATCH_AT_AGE lacks fleet {fleet}")
         return self.areas.index(areas.iloc[0])
+
+    def forecast_killed(self, youngest: int) -> np.ndarray | None:
+        """(year): the fish from that age up that all fleets kill in the forecast, if the report says.
+
+        Its catch at age may be absent, or under Pope's rates all zeros.
+        """
+        rows = self._catches[self._catches["yr"].isin(self.forecast_years)]
+        if f"dead(n):_{self.fleets[0]}" not in self.series or (youngest and not rows[self.ages].any(axis=None)):
+            return None
+        young = rows.groupby("yr")[0].sum().reindex(self.forecast_years).to_numpy() if youngest else 0
+        return np.sum([self.total(f"dead(n):_{fleet}", "FORE") for fleet in self.fleets], axis=(0, 2, 3)) - young
 
     def killed(self, fleet: int) -> np.ndarray:
         """(year, season, morph, age): the fish that it landed or discarded dead."""
@@ -144,9 +157,9 @@ class Original:
         """Instantaneous, for the season: that under which the fleets kill what they did."""
         killed, natural = np.zeros_like(self.numbers), np.maximum(self.mortality * self.season_years, 1e-12)
         for fleet in self.fleets:
-            killed[HISTORY, :, self.area_of(fleet)] += self.killed(fleet)
-        killed[FUTURE] = killed[-2]
+            killed[self.history, :, self.area_of(fleet)] += self.killed(fleet)
         share = killed / np.maximum(self.numbers, 1e-300)
+        share[self.last :] = share[self.last]
         if not self.continuous:
             return natural - np.log(np.maximum(1 - share * np.exp(natural / 2), 1e-9))
         total = natural + share
@@ -161,14 +174,26 @@ class Original:
         """(period, season, age): of all the fish together through the season, were none caught."""
         return merged(np.exp(-self.mortality * self.season_years), self.numbers)
 
+    def _forecast_years(self) -> np.ndarray:
+        """None if the forecast was switched off, which may leave a year of zeros."""
+        rows = self.series[self.series["era"] == "FORE"]
+        if not len(rows) or not self.total("spawnbio", "FORE").any():
+            return self.years[:0]
+        years = self.years[-1] + 1 + np.arange(len(self.total("spawnbio", "FORE")))
+        if not np.array_equal(np.unique(rows["yr"]), years):
+            raise self.report.cut_off("TIME_SERIES lacks some years of the forecast")
+        return years
+
+    def _in_forecast(self, table: pd.DataFrame, section: str) -> np.ndarray | None:
+        listed = table["yr"].isin(self.forecast_years).any()
+        return self._by_year(table, section, self.forecast_years) if listed else None
+
     def _as_seasons_open(self, section: str) -> pd.DataFrame:
         return self.report.table(section, "area", "morph", "yr", "seas", "beg/mid", "era", only={"beg/mid": ("B",)})
 
-    def _by_year(self, table: pd.DataFrame, section: str) -> np.ndarray:
-        """The projection repeats the last year."""
-        virgin = table[table["era"] == "VIRG"].assign(yr=0)
-        rows = pd.concat([virgin, table[table["era"] == "TIME"]])
-        return self._placed(rows, section, self.areas, np.array([0, *self.years, self.years[-1]]))
+    def _by_year(self, table: pd.DataFrame, section: str, years: np.ndarray | None = None) -> np.ndarray:
+        rows = table.assign(yr=table["yr"].where(table["era"] != "VIRG", 0))
+        return self._placed(rows, section, self.areas, self.periods if years is None else years)
 
     def _placed(self, rows: pd.DataFrame, section: str, areas: list[int], years: np.ndarray) -> np.ndarray:
         axes = {"yr": years, "seas": range(1, len(self.durations) + 1), "area": areas, "morph": self.morphs["morph"]}
@@ -182,23 +207,26 @@ class Original:
     def _schedule(self, rows: pd.DataFrame, what: str, needed: np.ndarray | bool = True) -> np.ndarray:
         """A year that is not listed has the values of the last that is."""
         first, keys = self.years[0], [x for x in MORPH_KEYS if x in rows and x in self.morphs]
+        later = self.forecast_years if len(self.forecast_years) else self.years[-1:]
+        years = [first, *self.years, *later, self.years[-1]]
         rows = rows.assign(**{x: default for x, default in {"yr": first, "seas": 0}.items() if x not in rows})
         by_area = [rows[rows["area"] == x] for x in self.areas] if "area" in rows else [rows]
-        found = np.zeros((len(self.years) + 2, len(self.durations), len(by_area), len(self.morphs), len(self.ages)))
+        found = np.zeros((len(self.periods), len(self.durations), len(by_area), len(self.morphs), len(self.ages)))
         for season, area, n in np.ndindex(found.shape[1:4]):
             own = by_area[area]
             alike = keys[:1] if "morph" in keys else keys
             own = own[own["seas"].isin([0, season + 1]) & (own[alike] == self.morphs.iloc[n][alike]).all(axis=1)]
             values = own.drop_duplicates("yr").set_index("yr")[self.ages].sort_index()
+            values = values[(values.index <= self.years[-1]) | (values != 0).any(axis=1)]  # zeros were never filled in
             listed = values.loc[first:] if len(values.loc[first:]) else values
             if listed.empty or listed.isna().any(axis=None):
                 if np.broadcast_to(needed, len(self.morphs))[n]:
                     raise self.report.cut_off(f"{what} lacks morph {self.morphs['morph'].iloc[n]}")
                 continue
-            held = np.searchsorted(listed.index, [first, *self.years, self.years[-1]], side="right") - 1
+            held = np.searchsorted(listed.index, years, side="right") - 1
             found[:, season, area, n] = listed.to_numpy()[held.clip(0)]
             if first - 3 in values.index and values.loc[first - 3].any():  # where the benchmark's are kept
-                found[FUTURE, season, area, n] = values.loc[first - 3]
+                found[BENCHMARK, season, area, n] = values.loc[first - 3]
         return found
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spatial_redfish.conditioning.ss3.original import Original
+from spatial_redfish.conditioning.ss3.original import BENCHMARK, Original
 
 STOCK = "fish"
 UNCHANGED = 2e-5
@@ -17,6 +17,7 @@ class Translation:
     """Attributes:
     settings: the scenario's, by dotted path.
     tables: its values at age, by the path of their file.
+    benchmark: the settings that differ under the conditions of the report's reference points.
     youngest: 0 if recruits arrive as they are spawned, and else 1.
     """
 
@@ -24,6 +25,7 @@ class Translation:
         self.original, self.report = original, original.report
         self.settings: dict[str, Any] = {}
         self.tables: dict[str, pd.DataFrame] = {}
+        self.benchmark: dict[str, Any] = {}
         self.approximated: list[str] = []
         self.assumed: list[str] = []
         """The paths of the settings that the report does not give."""
@@ -41,6 +43,10 @@ class Translation:
         self.youngest = 0 if on_time and at_once and (born == spawning).all() else 1
         self._names: dict[int, str] = {}
 
+    def note(self, words: str) -> None:
+        if words not in self.approximated:
+            self.approximated.append(words)
+
     def name_of(self, fleet: int) -> str:
         """Its own, in letters that any path and setting can hold."""
         if fleet not in self._names:
@@ -57,14 +63,20 @@ class Translation:
 
     def at_age(self, path: str, values: np.ndarray, wanted: np.ndarray | None = None) -> None:
         """Set a setting to values (period, season, age). Only the `wanted` periods are listed."""
-        years = self.original.years
-        values, periods = values[..., self.youngest :], np.array([years[0] - 1, *years, years[-1] + 1])
+        original, years = self.original, self.original.years
+        values, periods = values[..., self.youngest :], np.array([years[0] - 1, *years, *original.future_years])
         if np.allclose(values, values[:, :1], rtol=UNCHANGED, atol=0):
             values = values[:, :1]
         kept: list[int] = []
-        for n in np.flatnonzero(np.ones(len(values), bool) if wanted is None else wanted):
+        for n in np.flatnonzero(np.ones(len(periods), bool) if wanted is None else wanted[:BENCHMARK]):
             if not kept or not np.allclose(values[n], values[kept[-1]], rtol=UNCHANGED, atol=1e-12):
                 kept.append(int(n))
+        seasons = self.seasons if values.shape[1] > 1 else [""]
+        self.benchmark[path] = {
+            f"{year} {season}".strip(): rounded(at_age)
+            for year, by_season in ((years[0] - 1, values[kept[0]]), (years[-1] + 1, values[BENCHMARK]))
+            for season, at_age in zip(seasons, by_season, strict=True)
+        }
         if len(kept) == values.shape[1] == 1:
             self.settings[path] = rounded(values[kept[0], 0])
             return
