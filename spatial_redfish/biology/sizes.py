@@ -138,7 +138,8 @@ def _sizes(growth: Growth, span: Ages, into_year: float) -> Sizes:
         first = length(growth, 1)
         progress = np.maximum(usual - first, 0) / np.maximum(growth.asymptotic_length - first, 1e-9)
     else:
-        progress = np.linspace(0, 1, len(usual))[:, None]
+        years_past_1 = np.maximum(ages(span) - 1, 0).astype(int)
+        progress = np.linspace(0, 1, years_past_1.max() + 1)[years_past_1]
     mean = usual * (GROWTH_LEVELS if growth.crowding else 1.0)
     mean, sd = np.broadcast_arrays(
         mean, mean * (growth.length_cv_young + (growth.length_cv_old - growth.length_cv_young) * progress)

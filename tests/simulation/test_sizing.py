@@ -71,6 +71,15 @@ def test_the_spread_can_be_linear_in_length():
     assert np.cov(classes, aweights=found, ddof=0) == pytest.approx((cv * length(5)) ** 2 + 1 / 12, rel=1e-3)
 
 
+@pytest.mark.parametrize(("age", "cv"), [(0, 0.2), (1, 0.2), (8, 0.125), (15, 0.05)])
+def test_the_young_spread_is_that_of_age_1_in_a_stock_with_age_0(age, cv):
+    growth = {"length_cv_young": 0.2, "length_cv_old": 0.05, "age_at_zero_length": -1.0}
+    stock = sr.build_model(COD, overrides={"stocks.cod": {"growth": growth, "youngest_age": 0}}).stocks["cod"]
+    classes = np.arange(1.0, 120)
+    found = stock.sizing.at_length(1.0 * (np.arange(16) == age)[:, None], classes, None)[:, 0]
+    assert np.cov(classes, aweights=found, ddof=0) == pytest.approx((cv * length(age + 1)) ** 2 + 1 / 12, rel=1e-3)
+
+
 def test_a_stunted_cohort_is_light_immature_and_hard_to_catch():
     usual, slow = (simulate(BY_LENGTH | x, procedure="no-fishing").ssb.sel(year=2011).item() for x in ({}, SLOW))
     spawners = [UNFISHED[7] * 1e-5 * cm**3 * passing(cm, (45, 3))[0] for cm in (length(8), length(8, 40, 0.3))]
