@@ -82,20 +82,22 @@ def test_a_year_of_gulf_is_the_plain_spatial_step(limit, targeting):
         "gulf", procedure=lambda seen: limit * (seen.year == 2022), replicates=2, overrides=overrides
     )
     model.run_until(2022)
-    now = model.now
-    for n, (season, share) in enumerate([("winter", 0.4), ("summer", 0.6)]):
-        before = {name: stock.numbers[stock.rows][..., 1] for name, stock in model.stocks.items()}
-        expected = plain_spatial.season_step(
-            sr.load_scenario("gulf", overrides), model.world.cells, season, before, limit * share
-        )
-        model.step()
-        for name, (numbers, biomass, catch) in expected.items():
-            stock = model.stocks[name]
-            if season == "summer":  # the year has turned, so they are a year older
-                older = numbers[:-1].copy()
-                older[-1] += numbers[-1] * (name != "grand_banks")
-                np.testing.assert_allclose(stock.numbers[stock.rows][1:, :, 1], older, rtol=1e-9)
-            else:
-                np.testing.assert_allclose(stock.numbers[stock.rows][..., 1], numbers, rtol=1e-9)
-            np.testing.assert_allclose(model.record["biomass"][now, n, stock.number, :, 1], biomass, rtol=1e-9)
-            np.testing.assert_allclose(model.record["catch"][now, n, stock.number, :, 1], catch, rtol=1e-9)
+    sea = plain_spatial.Sea(sr.load_scenario("gulf", overrides), model.world.cells)
+
+    def numbers():
+        return np.vstack([stock.numbers[stock.rows][..., 1] for stock in model.stocks.values()])
+
+    now, sea.numbers = model.now, numbers()
+    sea.open_year(2022, sr.Decision(limit=limit))
+    sea.season(0)
+    model.step()
+    np.testing.assert_allclose(numbers(), sea.numbers, rtol=1e-9)
+    sea.season(1)
+    model.step()
+    for name, rows in sea.rows.items():  # the year has turned, so they are a year older
+        older = sea.numbers[rows[:-1]]
+        older[-1] += sea.numbers[rows[-1]] * (name != "grand_banks")
+        np.testing.assert_allclose(numbers()[rows[1:]], older, rtol=1e-9)
+    for name in ("biomass", "catch"):
+        expected = [[sea.record[name][2022, season, stock] for stock in range(3)] for season in range(2)]
+        np.testing.assert_allclose(model.record[name][now, ..., 1], expected, rtol=1e-9)
