@@ -101,9 +101,9 @@ def _over_years(way: str, values: np.ndarray, window: slice) -> np.ndarray:
             return chosen.max(axis=1)
         case "last":
             return chosen[:, -1]
-        case "variation":  # the fall from the year before counts as a change, so that year is the least to divide by
-            before = _year_before(values)[:, window][:, 0]
-            return _ratio(_total(_steps(1.0 * values)[:, window]), np.maximum(_total(chosen), before))
+        case "variation":  # a fall to nearly nothing is measured against the year before, not what is left
+            total, before = _total(chosen), _year_before(values)[:, window][:, 0]
+            return _ratio(_total(_steps(1.0 * values)[:, window]), np.maximum(total, before - total))
         case "cv":
             mean = _mean(chosen)
             return _ratio(np.sqrt(_total((chosen - mean[:, None]) ** 2) / max(chosen.shape[1] - 1, 1)), mean)

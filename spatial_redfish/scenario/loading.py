@@ -4,7 +4,6 @@ import os
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -76,9 +75,13 @@ def resolve_scenario(
             if original in documents.built_in("scenario"):
                 _inherit_marks(layers, load_scenario(original))
     _relabel(layers, _label("scenario", document, local) if name in (None, document.name) else "")
-    if as_fitted is None or not (overrides or as_fitted.table.get("fleets") != layers.table.get("fleets")):
-        return _finish(layers, overrides, name or document.name)
-    return _finish(layers, overrides, name or document.name, partial(_finish, as_fitted, None, document.name))
+
+    def earlier() -> Scenario | None:
+        if as_fitted is None or as_fitted.table.get("fleets") == layers.table.get("fleets"):
+            return None
+        return _finish(as_fitted, None, document.name)
+
+    return _finish(layers, overrides, name or document.name, earlier)
 
 
 def resolve_procedure(document: Document, local: Mapping[str, Document] = {}) -> Procedure:
@@ -111,9 +114,9 @@ def _finish(
     layers: Layers[Scenario],
     overrides: Mapping[str, Any] | None,
     name: str,
-    earlier: Callable[[], Scenario] | None = None,
+    earlier: Callable[[], Scenario | None] | None = None,
 ) -> Scenario:
-    """`earlier` gives the scenario as it stood when its conditioned model was named."""
+    """`earlier` gives the scenario as it stood when its conditioned model was named, if its fleets may differ."""
     if any(not str(key).startswith(("objectives", "history.uncertainty", "label")) for key in overrides or {}):
         _relabel(layers, "")  # it may no longer be what its label says
     layers.override(overrides or {})
@@ -129,7 +132,7 @@ def _finish(
     return _with_fitted_fleets(scenario, earlier) if earlier else scenario
 
 
-def _with_fitted_fleets(scenario: Scenario, earlier: Callable[[], Scenario]) -> Scenario:
+def _with_fitted_fleets(scenario: Scenario, earlier: Callable[[], Scenario | None]) -> Scenario:
     """Fleets that were altered after a fit differ only in the projection."""
     path = conditioned.path_of(scenario)
     if scenario.history.fleets or path is None or not conditioned.read(path).is_fitted:
@@ -138,7 +141,7 @@ def _with_fitted_fleets(scenario: Scenario, earlier: Callable[[], Scenario]) -> 
         fitted = earlier()
     except InputError:  # it was not yet a whole scenario
         return scenario
-    if fitted.history.conditioned != scenario.history.conditioned or fitted.fleets == scenario.fleets:
+    if not fitted or fitted.history.conditioned != scenario.history.conditioned or fitted.fleets == scenario.fleets:
         return scenario
     past = {name: fleet.model_copy(update={"like": None}) for name, fleet in fitted.fleets.items()}
     for name in past.keys() & scenario.fleets:  # what is reported is no part of the fit

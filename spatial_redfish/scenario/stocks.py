@@ -69,7 +69,7 @@ class Recruitment(Settings):
     """A season. A cell that ends it below minimum_numbers loses its share of that year's recruits."""
     nursery: dict[str, Annotated[Share | list[Share], OrList()]] | None = None
     """Share of recruits by place, or a list of them by year class, whose last holds thereafter. By default they
-    settle where the youngest fish end the year."""
+    settle where the year's last rule for the youngest age sends its migrants, or else by area."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -305,6 +305,12 @@ class Stock(Settings):
         return self.growth.weight_coefficient != NO_GROWTH.weight_coefficient
 
     @property
+    def has_first_recruits(self) -> bool:
+        """Whether the first numbers list fish of the youngest age. If not, a first age 0 comes from spawning."""
+        listed = [self.initial_numbers, *(self.initial_by_place or {}).values()]
+        return any(isinstance(each, AtAge) and each.at()[0, 0] > 0 for each in listed)
+
+    @property
     def _has_spawners(self) -> bool:
         curve = self.fecundity or self.maturity
         if not isinstance(curve, Ogive):
@@ -327,6 +333,10 @@ class Stock(Settings):
         ):
             if clash:
                 raise Misplaced(path, cure if "Keep" in cure else f"{cure} Remove one of the two.")
+        if self.lorenzen_exponent and not self.youngest_age and self.growth.age_at_zero_length >= 0:
+            raise Misplaced(
+                "growth.age_at_zero_length", "Lorenzen mortality needs a length at age 0. Make this negative."
+            )
         spawners = self.fecundity or self.maturity
         precocious = spawners.first_age == 0 if isinstance(spawners, Ogive) else any(x[0] for x in spawners or ())
         if precocious and not self.youngest_age:

@@ -56,7 +56,7 @@ class Model(Copying, Drawing):
 
     def step(self) -> None:
         """One season: fish spawn and move, are surveyed and fished, and die. Then your own agents step."""
-        self._open_season()
+        self._tick()
         if self.season == 0:
             self.open_year()
         for stock in self.stocks.values():
@@ -106,11 +106,6 @@ class Model(Copying, Drawing):
         """Step to the start of `year`, or to the end."""
         while self.running and (year is None or self.year < year):
             self.step()
-
-    def _open_season(self) -> None:
-        if self._clock.has_ended:
-            raise RuntimeError(f"The scenario ended with {self.world.time.last_year}.")
-        self._tick()
 
     def _close_season(self) -> None:
         self.record.close_season(self._populations, self._ledger)

@@ -88,3 +88,8 @@ def test_any_unfished_stock_without_noise_stays_put_in_every_cell(scenario):
     calm |= {"history.landings": None, "stocks.fish.losses": None}
     biomass = sr.simulate(scenario, replicates=1, overrides=calm).biomass.sel(stock=["fish", "other"])[0].values
     np.testing.assert_allclose(biomass, np.broadcast_to(biomass[0], biomass.shape), rtol=1e-8, atol=1e-9)
+
+
+def test_lorenzen_mortality_is_refused_for_fish_that_have_no_length():
+    with pytest.raises(sr.InputError, match="age_at_zero_length: Lorenzen mortality needs a length at age 0"):
+        sr.load_scenario(COD, {"stocks.cod.youngest_age": 0, "stocks.cod.lorenzen_exponent": 1})

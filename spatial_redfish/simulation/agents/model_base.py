@@ -70,6 +70,11 @@ class ModelBase(MesaModel):
         if is_users(type(agent)):
             self._samplers.ask("user", [EVERYTHING])
 
+    def _tick(self) -> None:
+        if self._clock.has_ended:
+            raise RuntimeError(f"The scenario ended with {self.world.time.last_year}.")
+        super()._tick()
+
     def next_draw(self, use: str) -> str:
         """The name of a random stream that no earlier call has had."""
         return self._clock.next_draw(use)

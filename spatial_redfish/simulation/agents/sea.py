@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from spatial_redfish.geography import extents
+from spatial_redfish.simulation.agents.guards import frozen
 from spatial_redfish.simulation.state import Clock
 
 if TYPE_CHECKING:
@@ -24,11 +25,11 @@ class Sea:
 
     @property
     def area_km2(self) -> np.ndarray:
-        return _column(self._clock.world.cells.area_km2)
+        return frozen(self._clock.world.cells.area_km2[:, None])
 
     @property
     def depth_m(self) -> np.ndarray:
-        return _column(self._clock.world.cells.depth_m)
+        return frozen(self._clock.world.cells.depth_m[:, None])
 
     @property
     def neighbours(self) -> np.ndarray:
@@ -39,11 +40,11 @@ class Sea:
 
     def within(self, *places: str) -> np.ndarray:
         """Whether each cell is in any of these cells, areas, depth bands or Units, this season."""
-        return _column(self._clock.world.cells.select(list(places), self._clock.season, "within"))
+        return frozen(self._clock.world.cells.select(list(places), self._clock.season, "within")[:, None])
 
     def distance_km(self, longitude: float, latitude: float) -> np.ndarray:
         """From a point to each cell, in a straight line."""
-        return _column(extents.distance_km(self._clock.world.cells, [longitude, latitude], "distance_km"))
+        return frozen(extents.distance_km(self._clock.world.cells, [longitude, latitude], "distance_km")[:, None])
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,3 @@ class Cell:
     def cohorts(self) -> "list[cohort.Cohort]":
         """Those with fish here in any replicate."""
         return [cohort for cohort in self.model.cohorts if cohort.numbers[self.number].any()]
-
-
-def _column(values: np.ndarray) -> np.ndarray:
-    return np.broadcast_to(values[:, None], (len(values), 1))

@@ -9,7 +9,7 @@ from spatial_redfish.simulation.agents.guards import forwarded, overrides, shown
 from spatial_redfish.simulation.agents.model_base import ModelBase
 from spatial_redfish.simulation.kernels import sum_cells
 from spatial_redfish.simulation.processes import ageing, deaths
-from spatial_redfish.simulation.processes.first_numbers import first_numbers, has_first_recruits
+from spatial_redfish.simulation.processes.first_numbers import first_numbers
 from spatial_redfish.simulation.processes.losses import Departures
 from spatial_redfish.simulation.processes.migration import Migration, redistribute
 from spatial_redfish.simulation.processes.spawning import Spawning
@@ -84,7 +84,7 @@ class Stock:
             self._spawning.count(fish, settings, fish.at_age)
             record.set("ssb", self.number, self._spawning.biomass)
         if not self.ages.start:
-            if clock.now or not has_first_recruits(settings):
+            if clock.now or not settings.has_first_recruits:
                 ageing.settle(fish, settings, clock, self._spawning.recruits(fish, settings, clock), clock.year)
             fish.weigh()
             record.add("recruits", self.number, fish.at_age[0])

@@ -5,7 +5,6 @@ import numpy as np
 from spatial_redfish.biology import movement, schedules
 from spatial_redfish.biology.sizes import Sizes
 from spatial_redfish.scenario.at_age import AtAge
-from spatial_redfish.scenario.stocks import Stock
 from spatial_redfish.simulation.kernels import weigh
 from spatial_redfish.simulation.processes.migration import Migration
 from spatial_redfish.simulation.setup.world import World
@@ -17,8 +16,10 @@ SETTLED, MOST_YEARS = 1e-12, 3000
 def first_numbers(fish: Population, migration: Migration, world: World) -> np.ndarray:
     """(age, cell, replicate)"""
     base = world.scenario.stocks[fish.name]
-    if base.initial_by_place:
-        return _by_place(world, fish.name, base.initial_by_place)
+    if places := base.initial_by_place:  # within a place they are spread by area
+        where = f"{world.scenario.file}: stocks.{fish.name}.initial_by_place"
+        shares = {place: movement.spread({place: 1.0}, world.area, world.cells, 0, where) for place in places}
+        return np.sum([numbers.at()[:, None] * shares[place] for place, numbers in places.items()], axis=0)
     at_age = schedules.unfished_per_recruit(base)
     if isinstance(base.initial_numbers, AtAge):
         at_age = base.initial_numbers.at()
@@ -26,7 +27,7 @@ def first_numbers(fish: Population, migration: Migration, world: World) -> np.nd
         at_age = at_age / at_age.cumsum(axis=0)[-1] * base.initial_numbers
     else:
         at_age = at_age * (world.curves[fish.name].unfished_recruits if base.spawns else 0.0)
-    at_age, unborn = world.full(at_age), not (base.youngest_age or has_first_recruits(base))
+    at_age, unborn = world.full(at_age), not (base.youngest_age or base.has_first_recruits)
     once_born, at_age[0] = at_age.copy(), at_age[0] * (not unborn)
     in_nursery = world.conditioned is not None and world.conditioned.format == 1  # as it was fitted
     if in_nursery or len(world.cells) == 1 or not at_age.any():
@@ -34,37 +35,18 @@ def first_numbers(fish: Population, migration: Migration, world: World) -> np.nd
     return at_age[:, None] * _whereabouts(fish, migration, world, once_born)
 
 
-def has_first_recruits(settings: Stock) -> bool:
-    """Whether the first numbers list fish of the youngest age. If not, a first age 0 comes from spawning."""
-    listed = [settings.initial_numbers, *(settings.initial_by_place or {}).values()]
-    return any(isinstance(each, AtAge) and each.at()[0, 0] > 0 for each in listed)
-
-
-def _by_place(world: World, stock: str, places: dict[str, AtAge]) -> np.ndarray:
-    """Within a place they are spread by area."""
-    cells, where = world.cells, f"{world.scenario.file}: stocks.{stock}.initial_by_place"
-    shares = {place: movement.spread({place: 1.0}, cells.area_km2[:, None], cells, 0, where) for place in places}
-    return np.sum([numbers.at()[:, None] * shares[place] for place, numbers in places.items()], axis=0)
-
-
 def _whereabouts(fish: Population, migration: Migration, world: World, at_age: np.ndarray) -> np.ndarray:
     """(age, cell, replicate): shares, found by following one year class through its life."""
-    base = world.scenario.stocks[fish.name]
-    mortality, born = (
-        schedules.natural_mortality(base),
-        0 if base.youngest_age else world.time.place_of(base.spawning_time)[0],
-    )
+    base, seasons = world.scenario.stocks[fish.name], range(len(world.seasons))
+    born = 0 if base.youngest_age else world.time.place_of(base.spawning_time)[0]
 
     def biomass(season: int, *, with_newborn: bool) -> np.ndarray:
         gone = world.season_starts[season]
         lived = schedules.natural_mortality(base, 0, gone)
         if not base.youngest_age:
-            lived[0] = (
-                lived[0] - schedules.natural_mortality(base, 0, base.spawning_time)[0] if with_newborn else np.inf
-            )
+            lived[0] -= schedules.natural_mortality(base, 0, base.spawning_time)[0] if with_newborn else -np.inf
         return weigh(at_age * np.exp(-lived), fish.sizing.schedule("weight", Sizes.weight, into_year=gone))
 
-    seasons = range(len(world.seasons))
     pulls, only_row = [migration.pull(biomass(n, with_newborn=n >= born)) for n in seasons], np.zeros(1, np.int64)
 
     def a_year_on(shares: np.ndarray, age: int) -> np.ndarray:
@@ -79,13 +61,11 @@ def _whereabouts(fish: Population, migration: Migration, world: World, at_age: n
     for age in range(len(fish.ages) - 1):
         found.append(a_year_on(found[-1], age))
     if not base.emigrates:
-        joining, survival, moving = found[-1], np.exp(-mortality[-1]), np.ones(world.size, bool)
+        joining, survival, moving = found[-1], np.exp(-schedules.natural_mortality(base)[-1]), np.ones(world.size, bool)
         for _ in range(MOST_YEARS):  # each replicate stops by itself, so that none depends on its batch
             later = survival * a_year_on(found[-1], len(fish.ages) - 1) + (1 - survival) * joining
-            found[-1], moving = (
-                np.where(moving, later, found[-1]),
-                moving & (abs(later - found[-1]).max(axis=0) > SETTLED),
-            )
+            change, found[-1] = abs(later - found[-1]).max(axis=0), np.where(moving, later, found[-1])
+            moving &= change > SETTLED
             if not moving.any():
                 break
     return np.array(found)

@@ -72,5 +72,6 @@ class Search:
         self, target: np.ndarray, fish: np.ndarray, appeal: np.ndarray, open_share: np.ndarray, room: np.ndarray
     ) -> np.ndarray:
         if self.settings.allocation == "richest-first":
-            return effort.fish_in_order(target, fish, np.argsort(-appeal, axis=0, kind="stable"), self.world.full(room))
+            order = np.argsort(-appeal, axis=0, kind="stable")
+            return effort.fish_in_order(target, fish, order, self.world.full(room))
         return effort.fish_in_proportion(target, fish, appeal, *map(self.world.schedule, (open_share, room)))

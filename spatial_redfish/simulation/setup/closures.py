@@ -17,11 +17,6 @@ def applies(world: World, closure: Closure, fleet: str, year: int) -> bool:
     return within(year, years) and fleet in (closure.fleets or [fleet])
 
 
-def in_force(world: World, fleet: str, year: int) -> tuple[str, ...]:
-    """The names of the scenario's closures that bind a fleet."""
-    return tuple(name for name, closure in world.scenario.closures.items() if applies(world, closure, fleet, year))
-
-
 def open_shares(world: World, standing: Sequence[str], orders: Sequence[Order]) -> np.ndarray:
     """What the scenario's closures and the manager's leave open: (season, cell, replicate or 1)."""
     shares = np.ones((*world.cells.unit.shape, 1))

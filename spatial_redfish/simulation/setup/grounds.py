@@ -28,17 +28,13 @@ class Grounds:
     @classmethod
     def of(cls, world: World, fleet: str, now: int, orders: Sequence[Order] = ()) -> "Grounds":
         """Under the scenario's closures, the manager's orders, and the fleet's own choice of depths."""
-        settings, year, in_history = (
-            world.settings[now].fleets[fleet],
-            world.time.first_year + now,
-            now < world.time.history_years,
-        )
-        standing = closures.in_force(world, fleet, year)
+        settings, year = world.settings[now].fleets[fleet], world.time.first_year + now
+        in_history = now < world.time.history_years
+        standing = tuple(name for name, x in world.scenario.closures.items() if closures.applies(world, x, fleet, year))
 
         def build() -> Grounds:
-            share = closures.open_shares(
-                world, standing, [o for o in orders if closures.applies(world, o[0], fleet, year)]
-            )
+            binding = [each for each in orders if closures.applies(world, each[0], fleet, year)]
+            share = closures.open_shares(world, standing, binding)
             if settings.depths and not in_history:
                 share = share * extents.share_within_depths(world.cells, *settings.depths)[:, None]
             cells, where = world.cells, f"{world.scenario.file}: fleets.{fleet}.places"

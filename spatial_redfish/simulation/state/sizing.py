@@ -11,7 +11,7 @@ from spatial_redfish.biology import schedules, sizes
 from spatial_redfish.biology.sizes import Sizes
 from spatial_redfish.errors import InputError
 from spatial_redfish.numerics.lanes import aligned_copy
-from spatial_redfish.scenario.life_history import Curve, Growth
+from spatial_redfish.scenario.life_history import Curve
 from spatial_redfish.scenario.stocks import Stock
 from spatial_redfish.simulation.kernels import weigh
 from spatial_redfish.simulation.state.clock import Clock
@@ -165,9 +165,7 @@ class Sizing:
             raise InputError(f"{place}: lengths are asked for, and the stock has only weights. Add its growth.")
 
     def _when(self, into_year: float | None) -> float:
-        if not self.seasonal:
-            return 0.0
-        return self.clock.into_year if into_year is None else into_year
+        return 0.0 if not self.seasonal else self.clock.into_year if into_year is None else into_year
 
     def _by_group(self, at_age: np.ndarray) -> Iterator[tuple[str | None, np.ndarray]]:
         shares = {name: self.traits.members[name][self.traits.rows] for name in self._groups}
@@ -177,13 +175,8 @@ class Sizing:
     def _sizes(self, group: str | None, when: float) -> Sizes:
         def build() -> Sizes:
             growth, given = self.settings.growth_of(group), self.settings.weight
-            table = self.world.once(
-                ("sizes", _identity(growth), self.ages, when), lambda: sizes.sizes(growth, self.ages, when)
-            )
+            values = tuple(x.tobytes() if isinstance(x, np.ndarray) else x for x in vars(growth).values())
+            table = self.world.once(("sizes", values, self.ages, when), lambda: sizes.sizes(growth, self.ages, when))
             return replace(table, given_weight=given.at(when)) if given else table
 
         return self.fixed(("sizes", group, when), build)
-
-
-def _identity(growth: Growth) -> Hashable:
-    return tuple(value.tobytes() if isinstance(value, np.ndarray) else value for value in vars(growth).values())

@@ -55,7 +55,7 @@ class Piece:
     def has_users_code(self) -> bool:
         own_rule = not all(isinstance(rule, Composed) for rule in self.rules)
         scores = [getattr(each.score, "func", each.score) for each in self.scorecard.metrics if each.score]
-        own_metric = any(not getattr(each, "__module__", "").startswith("spatial_redfish.") for each in scores)
+        own_metric = any(not str(getattr(each, "__module__", "")).startswith("spatial_redfish.") for each in scores)
         return own_rule or own_metric or self.model_class is not Model
 
     @property
