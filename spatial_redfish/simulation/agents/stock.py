@@ -141,19 +141,19 @@ class Stock:
         if record.full:
             record.add("recruits", self.number, sum_cells(recruits))
             record.add("emigrated", self.number, emigrants)
-        if self.cohorts[0] is not self.plus_group:
+        if self._cohorts[0] is not self.plus_group:
             self._replace_the_oldest()
 
     def _replace_the_oldest(self) -> None:
         """Its agent retires, and a newborn one takes its row."""
         model, plus_group = self.model, [self.plus_group] if self.plus_group else []
-        *staying, leaving = self.cohorts[: len(self.cohorts) - len(plus_group)]
+        *staying, leaving = self._cohorts[: len(self._cohorts) - len(plus_group)]
         self.aged_to, self._cohorts = self.aged_to + 1, (*staying, *plus_group)
         if plus_group and self.plus_group not in model.agents:
             model.register_agent(self.plus_group)
         if leaving in model.agents:
             model.deregister_agent(leaving)
-        self._cohorts = (self._cohort_class(self, model.year + 1 - self.ages.start, leaving.row), *self.cohorts)
+        self._cohorts = (self._cohort_class(self, model.year + 1 - self.ages.start, leaving.row), *self._cohorts)
 
     def _that_decide(self, method: str) -> tuple[Cohort, ...]:
         return self._cohorts if method in self._decisions else ()

@@ -33,13 +33,12 @@ def tilted(shares: Array, margin: Array, pull: Array) -> Array:
 
 
 @kernel
-def migrate(
-    numbers: Array, rows: Array, leaving: Array, destinations: Array, weight: Array | None, total: Array | None
-) -> None:
-    """The share `leaving` (replicate) of every cell goes to `destinations` (cell, replicate), which add up to 1.
+def migrate(numbers: Array, rows: Array, leaving: Array, to: tuple, weight: Array | None, total: Array | None) -> None:
+    """The share `leaving` (replicate) of every cell goes to the shares that are `tilted` with the arguments `to`.
 
     On the way it adds their numbers times the schedule `weight` to `total` (cell, replicate), if those are given.
     """
+    destinations = tilted(*to)
     for age, row in enumerate(rows):
         for r in blocks(len(leaving)):
             migrants, share, each = lanes(0), leaving[r], lanes(0) if weight is None else lanes(at(weight, age, r))

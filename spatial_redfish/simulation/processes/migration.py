@@ -95,15 +95,15 @@ class Migration:
         if luck is not None:
             shares = shares.reshape(len(shares), -1) * luck
             leaving = rule.mixing * np.minimum(sum_cells(shares), 1)
-        destinations = moving.tilted(shares, self.margin, pull)
+        to = shares, self.margin, pull
         if rule.neighbour_steps:
             links, tries = self.world.once("neighbours", lambda: movement.neighbour_tries(self.world.cells))
-            shares = moving.towards(destinations, self.world.cells.area_km2, links, tries)
+            shares = moving.towards(moving.tilted(*to), self.world.cells.area_km2, links, tries)
             moving.swim(numbers, rows, links, shares, rule.neighbour_steps)
         if route.is_pooled:
-            moving.migrate(numbers, rows, leaving, destinations, *weighing)
+            moving.migrate(numbers, rows, leaving, to, *weighing)
         else:
-            moving.migrate_surplus(numbers, rows, leaving, destinations, self.zones[rule.pooling], self.sea)
+            moving.migrate_surplus(numbers, rows, leaving, moving.tilted(*to), self.zones[rule.pooling], self.sea)
 
     def _luck(self, route: Route, clock: Clock) -> np.ndarray | None:
         if not route.rule.cv:

@@ -1,6 +1,7 @@
 """A limit on what one fleet takes in a year, and how much of it has been used."""
 
 from dataclasses import dataclass
+from functools import reduce
 from typing import Literal
 
 import numpy as np
@@ -37,7 +38,7 @@ class Limit:
             season_shares = self.by_season
         if not carry_over:
             return self.amount * season_shares[season]
-        to_come = np.maximum(sum(season_shares[season:]), 1e-300)
+        to_come = np.maximum(reduce(np.add, season_shares[season:]), 1e-300)
         return np.maximum(self.amount - self.landed, 0) * (season_shares[season] / to_come)
 
     @property
