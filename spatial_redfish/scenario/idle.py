@@ -27,8 +27,10 @@ OF_PULSES = ("usual", "pulse", "pulse_probability", "pulse_year_classes", "pulse
 def in_scenario(scenario: Scenario) -> Iterator[str]:
     """A fault that arises only while some changes hold is reported with the first such year."""
     yield from (known := dict.fromkeys(_in_settings(scenario)))
-    periods = reversed(list(zip(scenario.time.years, changes.by_year(scenario), strict=True)))
-    for year, settings in reversed({id(each): (year, each) for year, each in periods}.values()):
+    periods: dict[int, tuple[int, Scenario]] = {}
+    for year, settings in zip(scenario.time.years, changes.by_year(scenario), strict=True):
+        periods.setdefault(id(settings), (year, settings))
+    for year, settings in periods.values():
         for message in (each for each in _in_settings(settings) if each not in known):
             known[message] = None
             yield f"in {year}, {message}"
@@ -153,11 +155,10 @@ def _unkept_promises(scenario: Scenario, recruitment: Recruitment, path: str) ->
     yield from _unused(recruitment, f"{path}.", () if spread else ("autocorrelation", "follows"), "no deviate_sd")
     if not (leader and leader.deviate_sd):
         yield from _unused(recruitment, f"{path}.", ("follows", "cross_correlation"), "no stock that varies to follow")
-    elif (
-        abs((most := step_of(recruitment, leader, future).correlation / HALF_EXPLAINED) - recruitment.cross_correlation)
-        > 1e-6
-    ):
-        yield f"{path}.cross_correlation: the two autocorrelations allow only {most:.2f}, which is used. Give that."
+    else:
+        most = step_of(recruitment, leader, future).correlation / HALF_EXPLAINED
+        if abs(most - recruitment.cross_correlation) > 1e-6:
+            yield f"{path}.cross_correlation: the two autocorrelations allow only {most:.2f}, which is used. Give that."
     if sigma and not spread and not recruitment.strengths:
         yield f"{path}.sigma: it only corrects a bias, and recruitment does not vary. For that, set deviate_sd."
     elif spread and sigma is not None and abs((mean := math.exp((spread**2 - sigma**2) / 2)) - 1) > 0.01:
